@@ -6,6 +6,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import { transformSync } from 'esbuild';
+import { withSteadyShapes } from './steady-shapes.mjs';
 
 const COMPILED = '.build/tsc';
 const OUTPUT = 'dist';
@@ -41,9 +42,9 @@ function filesIn(folder) {
 const files = new Map();
 // By way of lib/, since tsc leaves behind what it made of a file that is gone.
 for (const source of filesIn('lib').filter((name) => /(?<!\.d)\.ts$/.test(name))) {
-  for (const name of ['.js', '.d.ts'].map((ending) => source.replace(/\.ts$/, ending))) {
-    files.set(name, readFileSync(join(COMPILED, name), 'utf8'));
-  }
+  const [code, types] = [source.replace(/ts$/, 'js'), source.replace(/ts$/, 'd.ts')];
+  files.set(code, withSteadyShapes(readFileSync(join(COMPILED, code), 'utf8')));
+  files.set(types, readFileSync(join(COMPILED, types), 'utf8'));
 }
 
 /**

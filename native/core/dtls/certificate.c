@@ -6,10 +6,10 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "base/library.h"
 #include "base/random.h"
 #include "base/reserve.h"
 #include "base/util.h"
+#include "dtls/algorithms.h"
 
 enum { SECONDS_PER_DAY = 24 * 60 * 60 };
 
@@ -55,8 +55,10 @@ static bool self_sign(X509 *x509, EVP_PKEY *key, int64_t lifetime_ms) {
 }
 
 static bool generate(weir_certificate *certificate, int64_t lifetime_ms, unsigned rsa_bits) {
-  certificate->key = rsa_bits ? EVP_RSA_gen(rsa_bits) : EVP_EC_gen("P-256");
-  certificate->x509 = X509_new();
+  OSSL_LIB_CTX *algorithms = dtls_algorithms();
+  certificate->key = rsa_bits ? EVP_PKEY_Q_keygen(algorithms, NULL, "RSA", (size_t)rsa_bits)
+                              : EVP_PKEY_Q_keygen(algorithms, NULL, "EC", "P-256");
+  certificate->x509 = X509_new_ex(algorithms, NULL);
   if (!certificate->key || !certificate->x509) return false;
   if (!self_sign(certificate->x509, certificate->key, lifetime_ms)) return false;
   int size = i2d_X509(certificate->x509, &certificate->der);
@@ -66,7 +68,7 @@ static bool generate(weir_certificate *certificate, int64_t lifetime_ms, unsigne
 }
 
 weir_certificate *weir_certificate_create(int64_t lifetime_ms, unsigned rsa_bits) {
-  weir_certificate *certificate = library_init() ? reserve_alloc(sizeof *certificate) : NULL;
+  weir_certificate *certificate = dtls_algorithms() ? reserve_alloc(sizeof *certificate) : NULL;
   if (!certificate) return NULL;
   memset(certificate, 0, sizeof *certificate);
   atomic_init(&certificate->references, 1);

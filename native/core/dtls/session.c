@@ -5,6 +5,7 @@
 #include "base/cursor.h"
 #include "base/library.h"
 #include "base/memory.h"
+#include "dtls/algorithms.h"
 #include "dtls/certificate.h"
 
 #define FIRST_RETRY (100 * WEIR_MS)
@@ -97,7 +98,7 @@ static unsigned next_retry_us(SSL *ssl, unsigned last) {
 
 static void create_context(void) {
   datagram_method = BIO_meth_new(BIO_TYPE_SOURCE_SINK, "datagram");
-  SSL_CTX *made = SSL_CTX_new(DTLS_method());
+  SSL_CTX *made = SSL_CTX_new_ex(dtls_algorithms(), NULL, DTLS_method());
   if (!datagram_method || !made || !SSL_CTX_set_min_proto_version(made, DTLS1_2_VERSION) ||
       !SSL_CTX_set_cipher_list(made, "ECDHE+AES128+AESGCM:ECDHE+AESGCM:ECDHE+CHACHA20") ||
       // This one returns 0 for success.

@@ -7,8 +7,14 @@ import { domError } from '../platform/errors';
 /** These need a zone to be bound or reached, which a candidate cannot carry. */
 const IPV6_LINK_LOCAL = /^fe[89ab].:/i;
 
+const RECENT_MS = 100;
+
+type Interfaces = ReturnType<typeof networkInterfaces>;
+
+let recent: { at: number; interfaces: Interfaces } | undefined;
+
 /** Out of descriptors, Node says only "Unknown system error 24". */
-function listInterfaces(): ReturnType<typeof networkInterfaces> {
+function listInterfaces(): Interfaces {
   try {
     return networkInterfaces();
   } catch (error) {
@@ -18,15 +24,26 @@ function listInterfaces(): ReturnType<typeof networkInterfaces> {
   }
 }
 
-/** The addresses to gather on. Interfaces are read anew each time, so a restart follows a move. */
+/**
+ * For a connection's first gathering. Listing takes milliseconds on a host with many interfaces, so
+ * a crowd that joins at once shares one list.
+ */
+export function recentInterfaces(): Interfaces {
+  const now = performance.now();
+  if (!recent || now - recent.at > RECENT_MS) recent = { at: now, interfaces: listInterfaces() };
+  return recent.interfaces;
+}
+
+/** The addresses to gather on. By default the interfaces are read anew, so a restart follows a move. */
 export function localAddresses(
   { addresses, interfaceFilter }: NetworkSettings,
   interfaces = listInterfaces,
 ): string[] {
   if (addresses && !interfaceFilter) return addresses;
-  const all = Object.entries(interfaces()).flatMap(([name, entries = []]) =>
-    entries.map(({ address, internal: loopback }) => ({ name, address, loopback })),
-  );
+  const all: { name: string; address: string; loopback: boolean }[] = [];
+  for (const [name, entries = []] of Object.entries(interfaces())) {
+    for (const { address, internal } of entries) all.push({ name, address, loopback: internal });
+  }
   const allows = (name: string, address: string) =>
     !interfaceFilter || interfaceFilter(name, address);
   if (addresses) {

@@ -49,20 +49,24 @@ function parseFields(text: string): Candidate | undefined {
 
 export class RTCIceCandidate {
   readonly #init: Required<RTCIceCandidateInit>;
-  readonly #fields: Candidate | undefined;
   readonly #relayProtocol: RTCIceServerTransportProtocol | null;
   readonly #url: string | null;
+  #parsed: { fields?: Candidate } | undefined;
 
   constructor(init: RTCLocalIceCandidateInit = {}) {
     this.#init = toCandidateInit(init);
     if (this.#init.sdpMid === null && this.#init.sdpMLineIndex === null) {
       throw new TypeError('A candidate needs an sdpMid or an sdpMLineIndex');
     }
-    this.#fields = parseFields(this.#init.candidate);
     this.#relayProtocol = nullable(init.relayProtocol, (protocol) =>
       toEnum(protocol, RELAY_PROTOCOLS, 'relayProtocol'),
     );
     this.#url = nullable(init.url, toText);
+  }
+
+  /** Most candidates are only passed on, and so never parsed. */
+  get #fields(): Candidate | undefined {
+    return (this.#parsed ??= { fields: parseFields(this.#init.candidate) }).fields;
   }
 
   get candidate(): string {

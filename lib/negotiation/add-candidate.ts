@@ -31,13 +31,15 @@ export async function addCandidate(connection: Connection, init: Init): Promise<
   if (targets.length === 0) return;
 
   // A candidate belongs to one ICE generation, which may be in the current description alone.
-  const places = targets.flatMap(({ mid, ice }) => {
-    const generation = init.usernameFragment || ice?.usernameFragment;
-    return descriptions.all('remote').flatMap((document) => {
+  const places: { document: SdpDocument; section: Section }[] = [];
+  for (const document of descriptions.all('remote')) {
+    for (const { mid, ice } of targets) {
+      const generation = init.usernameFragment || ice?.usernameFragment;
       const section = document.section(mid);
-      return section && section.ice?.usernameFragment === generation ? { document, section } : [];
-    });
-  });
+      if (section && section.ice?.usernameFragment === generation)
+        places.push({ document, section });
+    }
+  }
   if (places.length === 0) {
     throw refuse(`No remote description has the ice-ufrag ${quote(init.usernameFragment ?? '')}`);
   }

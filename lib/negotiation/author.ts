@@ -4,7 +4,7 @@ import { randomBytes } from '../platform/random';
 import type { Transceiver } from '../rtp/transceiver';
 import { SdpDocument } from '../sdp/document';
 import { isLive } from '../sdp/model';
-import { writeSdp } from '../sdp/write';
+import { writeBody, writeHead } from '../sdp/write';
 import { draftAnswer } from './answer';
 import type { DescriptionType } from './descriptions';
 import { mergeNumbers } from './numbering';
@@ -24,7 +24,7 @@ export class Author {
   /** Below 2^63 (RFC 8829 section 5.2.1). */
   readonly #sessionId = String(randomBytes(8).readBigUInt64BE() >> 2n);
   #version = 0;
-  #lastText = '';
+  #lastBody = '';
   #firstMid = 0;
   #settled = mergeNumbers([]);
   #last: { offer?: Authored; answer?: Authored } = {};
@@ -83,21 +83,13 @@ export class Author {
 
   #write({ sections, bundles }: Draft): SdpDocument {
     const { configuration, transports } = this.#connection;
-    const write = () =>
-      writeSdp({
-        sessionId: this.#sessionId,
-        sessionVersion: String(this.#version),
-        iceLite: configuration.network?.iceLite ?? false,
-        trickle: true,
-        bundles,
-        sections,
-      });
+    const iceLite = configuration.network?.iceLite ?? false;
+    const body = writeBody({ iceLite, trickle: true, bundles, sections });
     // The version goes up only when something has changed (RFC 3264 section 8).
-    if (this.#lastText === '' || write() !== this.#lastText) {
-      this.#version++;
-      this.#lastText = write();
-    }
-    const document = new SdpDocument(this.#lastText, 'local');
+    if (body !== this.#lastBody) this.#version++;
+    this.#lastBody = body;
+    const head = writeHead({ sessionId: this.#sessionId, sessionVersion: String(this.#version) });
+    const document = new SdpDocument(head + body, 'local');
     transports.listCandidates(document);
     return document;
   }

@@ -54,7 +54,8 @@ export class Descriptions {
 
   /** The answer of the last negotiation that was completed. */
   get currentAnswer(): SdpDocument | undefined {
-    return Object.values(this.current).find(({ type }) => type === 'answer')?.document;
+    const { local, remote } = this.current;
+    return (local?.type === 'answer' ? local : remote)?.document;
   }
 
   latest(side: Side): Applied | undefined {
@@ -63,7 +64,8 @@ export class Descriptions {
 
   /** The pending description and the current one, in that order. */
   all(side: Side): SdpDocument[] {
-    return [this.pending[side], this.current[side]].flatMap((applied) => applied?.document ?? []);
+    const documents = [this.pending[side]?.document, this.current[side]?.document];
+    return documents.filter((document) => document !== undefined);
   }
 
   allows(side: Side, type: RTCSdpType): boolean {

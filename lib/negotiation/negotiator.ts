@@ -1,5 +1,5 @@
 import type { Connection } from '../connection/connection';
-import { localAddresses } from '../ice/local-addresses';
+import { localAddresses, recentInterfaces } from '../ice/local-addresses';
 import { fire } from '../platform/events';
 import { SdpDocument } from '../sdp/document';
 import {
@@ -51,7 +51,8 @@ export class Negotiator {
     if (type === 'rollback') return this.#rollBack();
 
     // The user's filter runs here, where it may still throw or close the connection.
-    const addresses = localAddresses(configuration.network ?? {});
+    const interfaces = this.hasSetLocalDescription ? undefined : recentInterfaces;
+    const addresses = localAddresses(configuration.network ?? {}, interfaces);
     connection.checkOpen();
     const authored = this.#author.resolve(type, sdp);
     this.hasSetLocalDescription = true;

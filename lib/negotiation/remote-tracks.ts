@@ -14,7 +14,7 @@ const SPARE_STREAMS = 256;
 export class RemoteTracks {
   readonly #connection: Connection;
   /** For the tracks of a peer that names no streams (RFC 8830 section 3.1). */
-  readonly #defaultStreamId = randomUUID();
+  #defaultStreamId: string | undefined;
   readonly #streams = new Map<string, MediaStream>();
   readonly #changed: Receiver[] = [];
   readonly #removed: [MediaStream, Receiver][] = [];
@@ -28,7 +28,9 @@ export class RemoteTracks {
   /** The specification's "process remote tracks". `direction` is as we see it. */
   process(transceiver: Transceiver, direction: Direction | null, streamIds?: string[]): void {
     const { receiver, firedDirection } = transceiver;
-    const ids = receives(direction) ? (streamIds ?? [this.#defaultStreamId]) : [];
+    const ids = receives(direction)
+      ? (streamIds ?? [(this.#defaultStreamId ??= randomUUID())])
+      : [];
     const before = new Set(receiver.streams);
     receiver.streams = ids.map((id) => this.#stream(id));
     const joined = receiver.streams.filter((stream) => !before.delete(stream));

@@ -1,5 +1,5 @@
 /** The candidate attribute (RFC 8839 section 5.1). */
-import { MAX_UINT16, MAX_UINT32, present } from '../platform/arguments';
+import { MAX_UINT16, MAX_UINT32 } from '../platform/arguments';
 import { parseUnsigned, words } from './lines';
 
 export interface Candidate {
@@ -25,6 +25,16 @@ export function candidateAttribute(text: string): string {
   return text.trim().replace(/^a=/i, '');
 }
 
+function readExtension(candidate: Candidate, name = '', value?: string): void {
+  if (value === undefined) return;
+  const key = name.toLowerCase();
+  const port = key === 'rport' ? parseUnsigned(value, MAX_UINT16) : undefined;
+  if (port !== undefined) candidate.relatedPort = port;
+  else if (key === 'raddr') candidate.relatedAddress = value;
+  else if (key === 'tcptype') candidate.tcpType = value.toLowerCase();
+  else if (key === 'ufrag') candidate.usernameFragment = value;
+}
+
 /** Undefined if the text is not one candidate. */
 export function parseCandidate(text: string): Candidate | undefined {
   const attribute = candidateAttribute(text);
@@ -39,11 +49,7 @@ export function parseCandidate(text: string): Candidate | undefined {
   if (priority === undefined || port === undefined) return undefined;
   if (marker?.toLowerCase() !== 'typ') return undefined;
 
-  const extensions = new Map<string | undefined, string | undefined>();
-  for (let i = 8; i < fields.length; i += 2)
-    extensions.set(fields[i]?.toLowerCase(), fields[i + 1]);
-
-  return present({
+  const candidate: Candidate = {
     foundation,
     component,
     protocol: protocol.toLowerCase(),
@@ -51,24 +57,20 @@ export function parseCandidate(text: string): Candidate | undefined {
     address,
     port,
     type: type.toLowerCase(),
-    relatedAddress: extensions.get('raddr'),
-    relatedPort: parseUnsigned(extensions.get('rport'), MAX_UINT16),
-    tcpType: extensions.get('tcptype')?.toLowerCase(),
-    usernameFragment: extensions.get('ufrag'),
-  });
+  };
+  for (let i = 8; i < fields.length; i += 2) readExtension(candidate, fields[i], fields[i + 1]);
+  return candidate;
 }
 
 export function writeCandidate(candidate: Candidate): string {
-  const { foundation, component, protocol, priority, address, port } = candidate;
-  const named = Object.entries(
-    present({
-      typ: candidate.type,
-      raddr: candidate.relatedAddress,
-      rport: candidate.relatedPort,
-      tcptype: candidate.tcpType,
-      ufrag: candidate.usernameFragment,
-    }),
+  const { foundation, component, protocol, priority, address, port, type } = candidate;
+  const named = (name: string, value?: string | number) =>
+    value === undefined ? '' : ` ${name} ${value}`;
+  return (
+    `candidate:${foundation} ${component} ${protocol} ${priority} ${address} ${port} typ ${type}` +
+    named('raddr', candidate.relatedAddress) +
+    named('rport', candidate.relatedPort) +
+    named('tcptype', candidate.tcpType) +
+    named('ufrag', candidate.usernameFragment)
   );
-  const fields = [foundation, component, protocol, priority, address, port, ...named.flat()];
-  return `candidate:${fields.join(' ')}`;
 }

@@ -49,7 +49,9 @@ function parseLine(text: string, number: number): Line {
   if (!/^[a-z]=/i.test(text)) throw syntaxError({ number, text }, 'is not of the form x=value');
   const type = text.slice(0, 2).toLowerCase();
   if (type !== 'a=') return { number, text, key: type, value: text.slice(2).trim() };
-  const [name, value] = cut(text.slice(2), ':');
+  const colon = text.indexOf(':');
+  const name = text.slice(2, colon < 0 ? undefined : colon).trim();
+  const value = colon < 0 ? '' : text.slice(colon + 1).trim();
   // No attribute may pass for a line of another type.
   return { number, text, key: name.includes('=') ? '' : name.toLowerCase(), value };
 }
@@ -60,10 +62,12 @@ export function splitSdp(sdp: string): { session: Line[]; blocks: Block[] } {
   const session: Line[] = [];
   const blocks: Block[] = [];
   let current = session;
-  for (const [index, raw] of sdp.split(/\r\n|\r|\n/).entries()) {
-    const text = raw.replaceAll('\0', '').trim();
+  let number = 0;
+  for (const raw of sdp.replace(/\r\n?/g, '\n').replaceAll('\0', '').split('\n')) {
+    const text = raw.trim();
+    number++;
     if (text === '') continue;
-    const line = parseLine(text, index + 1);
+    const line = parseLine(text, number);
     if (line.key === 'm=') {
       const block: Block = [line];
       blocks.push(block);

@@ -34,42 +34,47 @@ import {
 
 const DEFAULT_SCTP_PORT = 5000;
 
-function parseFingerprint(line: Line): Fingerprint[] {
+function parseFingerprint(line: Line): Fingerprint | undefined {
   const [name, hex] = cut(line.value.toLowerCase(), /\s/);
   const hash = name.replace(/^sha-?/, 'sha-');
-  if (!Object.hasOwn(DIGEST_BYTES, hash)) return [];
+  if (!Object.hasOwn(DIGEST_BYTES, hash)) return undefined;
   const algorithm = hash as Fingerprint['algorithm'];
-  const digest = hex.replaceAll(':', '');
+  const digest = hex.split(':').join('');
   if (digest.length !== DIGEST_BYTES[algorithm] * 2 || /[^0-9a-f]/.test(digest)) {
     throw syntaxError(line, `does not hold a ${algorithm} digest`);
   }
-  return [{ algorithm, digest }];
+  return { algorithm, digest };
 }
 
 /** Only the strongest hash counts (RFC 8122 section 5). */
 function parseFingerprints(attributes: Attributes): Fingerprint[] | undefined {
-  const all = attributes.lines('fingerprint').flatMap(parseFingerprint);
-  if (all.length === 0) return undefined;
-  const longest = all.reduce((length, { digest }) => Math.max(length, digest.length), 0);
-  return all.filter(({ digest }) => digest.length === longest).slice(0, MAX_FINGERPRINTS);
+  let strongest: Fingerprint[] | undefined;
+  for (const line of attributes.lines('fingerprint')) {
+    const fingerprint = parseFingerprint(line);
+    if (!fingerprint) continue;
+    const gain = fingerprint.digest.length - (strongest?.[0]?.digest.length ?? 0);
+    if (gain > 0) strongest = [fingerprint];
+    else if (gain === 0) strongest?.push(fingerprint);
+  }
+  return strongest?.slice(0, MAX_FINGERPRINTS);
 }
 
 /** What may stand in a section or, for every section, in the session. */
 type Inheritable = Partial<Section & IceCredentials>;
 
-function parseInheritable(attributes: Attributes): Inheritable {
+function parseInheritable(attributes: Attributes, session: Inheritable = {}): Inheritable {
   const setup = attributes.value('setup')?.toLowerCase();
-  const extensions = parseExtensions(attributes);
-  return present({
-    usernameFragment: attributes.value('ice-ufrag'),
-    password: attributes.value('ice-pwd'),
-    fingerprints: parseFingerprints(attributes),
-    setup: SETUPS.find((known) => known === setup),
-    direction: DIRECTIONS.find((direction) => attributes.has(direction)),
-    extensions: extensions.length > 0 ? extensions : undefined,
-    maxBitrate: parseMaxBitrate(attributes),
-    endOfCandidates: attributes.has('end-of-candidates') || undefined,
-  });
+  const extensions = attributes.has('extmap') ? parseExtensions(attributes) : [];
+  return {
+    usernameFragment: attributes.value('ice-ufrag') ?? session.usernameFragment,
+    password: attributes.value('ice-pwd') ?? session.password,
+    fingerprints: parseFingerprints(attributes) ?? session.fingerprints,
+    setup: SETUPS.find((known) => known === setup) ?? session.setup,
+    direction: DIRECTIONS.find((direction) => attributes.has(direction)) ?? session.direction,
+    extensions: extensions.length > 0 ? extensions : session.extensions,
+    maxBitrate: (attributes.has('b=') && parseMaxBitrate(attributes)) || session.maxBitrate,
+    endOfCandidates: attributes.has('end-of-candidates') || session.endOfCandidates,
+  };
 }
 
 function parseCandidates(attributes: Attributes): string[] {
@@ -98,27 +103,30 @@ function parseSection(block: Block, session: Inheritable): Section {
   }
 
   const attributes = new Attributes(block);
-  const { usernameFragment, password, ...inherited } = {
-    ...session,
-    ...parseInheritable(attributes),
-  };
-  const section: Section = {
-    ...emptySection(kind.toLowerCase(), protocol, words(attributes.value('mid') ?? '')[0] ?? ''),
-    ...inherited,
-    formats,
-    rejected: port === 0 && !attributes.has('bundle-only'),
-    ice: usernameFragment && password ? { usernameFragment, password } : undefined,
-    candidates: parseCandidates(attributes),
-  };
-  if (!isRtp(section)) return present({ ...section, sctp: parseSctp(section, attributes) });
-  return present({
-    ...section,
-    ...parseSources(attributes),
-    ...parseSimulcast(attributes),
-    codecs: parseCodecs(formats, attributes),
-    rtcpMux: attributes.has('rtcp-mux') || attributes.has('rtcp-mux-only'),
-    reducedSizeRtcp: attributes.has('rtcp-rsize'),
-  });
+  const given = parseInheritable(attributes, session);
+  const { usernameFragment, password } = given;
+  const mid = words(attributes.value('mid') ?? '')[0] ?? '';
+  const section = emptySection(kind.toLowerCase(), protocol, mid);
+  section.formats = formats;
+  section.rejected = port === 0 && !attributes.has('bundle-only');
+  section.candidates = parseCandidates(attributes);
+  if (usernameFragment && password) section.ice = { usernameFragment, password };
+  if (given.fingerprints) section.fingerprints = given.fingerprints;
+  if (given.setup) section.setup = given.setup;
+  if (given.direction) section.direction = given.direction;
+  if (given.extensions) section.extensions = given.extensions;
+  if (given.maxBitrate) section.maxBitrate = given.maxBitrate;
+  if (given.endOfCandidates) section.endOfCandidates = true;
+
+  if (isRtp(section)) {
+    section.codecs = parseCodecs(formats, attributes);
+    section.rtcpMux = attributes.has('rtcp-mux') || attributes.has('rtcp-mux-only');
+    section.reducedSizeRtcp = attributes.has('rtcp-rsize');
+    return Object.assign(section, present(parseSources(attributes)), parseSimulcast(attributes));
+  }
+  const sctp = parseSctp(section, attributes);
+  if (sctp) section.sctp = sctp;
+  return section;
 }
 
 /** A mid that names no section, or that an earlier group has, is left out. */
@@ -166,7 +174,7 @@ export function parseSdp(sdp: string): Description {
 
   const inheritable = parseInheritable(session);
   const sections = blocks.map((block) => parseSection(block, inheritable));
-  if (sections[0])
+  if (sections[0] && session.has('candidate'))
     sections[0].candidates = [...parseCandidates(session), ...sections[0].candidates];
   const bundles = parseBundles(session, sections);
   bundles.forEach(shareTransport);
@@ -175,12 +183,13 @@ export function parseSdp(sdp: string): Description {
     section.rejected ||= section.direction === 'inactive' && !section.ice;
 
   const [, sessionId = '', sessionVersion = ''] = words(origin);
-  const everywhere = new Attributes([...sessionLines, ...blocks.flat()]);
+  const anywhere = (test: (line: Line) => boolean) =>
+    sessionLines.some(test) || blocks.some((block) => block.some(test));
   return {
     sessionId,
     sessionVersion,
-    iceLite: everywhere.has('ice-lite'),
-    trickle: everywhere.values('ice-options').some((value) => /\btrickle\b/i.test(value)),
+    iceLite: anywhere(({ key }) => key === 'ice-lite'),
+    trickle: anywhere(({ key, value }) => key === 'ice-options' && /\btrickle\b/i.test(value)),
     bundles: bundles.map((bundle) => bundle.map(({ mid }) => mid)),
     sections,
   };

@@ -19,25 +19,25 @@ export function toToken(text: string): string {
   return text.replace(/[^!-~]+/g, (run) => Buffer.from(run).toString('hex').replace(/../g, '%$&'));
 }
 
-function* transportLines(section: Section, trickle: boolean): Iterable<string> {
-  for (const candidate of section.candidates) yield `a=${candidate}`;
-  if (section.endOfCandidates) yield 'a=end-of-candidates';
+function addTransport(lines: string[], section: Section, trickle: boolean): void {
+  for (const candidate of section.candidates) lines.push(`a=${candidate}`);
+  if (section.endOfCandidates) lines.push('a=end-of-candidates');
   if (section.ice) {
-    yield `a=ice-ufrag:${section.ice.usernameFragment}`;
-    yield `a=ice-pwd:${section.ice.password}`;
+    lines.push(`a=ice-ufrag:${section.ice.usernameFragment}`);
+    lines.push(`a=ice-pwd:${section.ice.password}`);
   }
-  if (trickle) yield 'a=ice-options:trickle';
+  if (trickle) lines.push('a=ice-options:trickle');
   for (const { algorithm, digest } of section.fingerprints) {
-    yield `a=fingerprint:${algorithm} ${withColons(digest).toUpperCase()}`;
+    lines.push(`a=fingerprint:${algorithm} ${withColons(digest).toUpperCase()}`);
   }
-  if (section.setup) yield `a=setup:${section.setup}`;
+  if (section.setup) lines.push(`a=setup:${section.setup}`);
 }
 
-function* codecLines(codec: Codec): Iterable<string> {
+function addCodec(lines: string[], codec: Codec): void {
   const { payloadType, name, clockRate, channels } = codec;
-  yield `a=rtpmap:${payloadType} ${name}/${clockRate}${channels ? `/${channels}` : ''}`;
-  for (const type of codec.feedback) yield `a=rtcp-fb:${payloadType} ${type}`;
-  if (codec.parameters) yield `a=fmtp:${payloadType} ${codec.parameters}`;
+  lines.push(`a=rtpmap:${payloadType} ${name}/${clockRate}${channels ? `/${channels}` : ''}`);
+  for (const type of codec.feedback) lines.push(`a=rtcp-fb:${payloadType} ${type}`);
+  if (codec.parameters) lines.push(`a=fmtp:${payloadType} ${codec.parameters}`);
 }
 
 function msidValues({ streamIds, trackId }: Msid): string[] {
@@ -45,63 +45,70 @@ function msidValues({ streamIds, trackId }: Msid): string[] {
   return (streamIds.length > 0 ? streamIds : ['-']).map((id) => toToken(id) + track);
 }
 
-function* simulcastLines({ sendRids, receiveRids }: Section): Iterable<string> {
+function addSimulcast(lines: string[], { sendRids, receiveRids }: Section): void {
   const ways = Object.entries({ send: sendRids, recv: receiveRids }).filter(
     ([, rids]) => rids.length > 0,
   );
-  for (const [way, rids] of ways) for (const rid of rids) yield `a=rid:${rid} ${way}`;
+  for (const [way, rids] of ways) for (const rid of rids) lines.push(`a=rid:${rid} ${way}`);
   const lists = ways.map(([way, rids]) => `${way} ${rids.join(';')}`);
-  if (lists.length > 0) yield `a=simulcast:${lists.join(' ')}`;
+  if (lists.length > 0) lines.push(`a=simulcast:${lists.join(' ')}`);
 }
 
-function* rtpLines(section: Section): Iterable<string> {
+function addRtp(lines: string[], section: Section): void {
   const msids = section.msid ? msidValues(section.msid) : [];
-  for (const { id, uri } of section.extensions) yield `a=extmap:${id} ${uri}`;
-  yield `a=${section.direction}`;
-  for (const msid of msids) yield `a=msid:${msid}`;
-  if (section.rtcpMux) yield 'a=rtcp-mux';
-  if (section.reducedSizeRtcp) yield 'a=rtcp-rsize';
-  for (const codec of section.codecs) yield* codecLines(codec);
+  for (const { id, uri } of section.extensions) lines.push(`a=extmap:${id} ${uri}`);
+  lines.push(`a=${section.direction}`);
+  for (const msid of msids) lines.push(`a=msid:${msid}`);
+  if (section.rtcpMux) lines.push('a=rtcp-mux');
+  if (section.reducedSizeRtcp) lines.push('a=rtcp-rsize');
+  for (const codec of section.codecs) addCodec(lines, codec);
   for (const { ssrc, rtxSsrc } of section.streams) {
-    if (rtxSsrc !== undefined) yield `a=ssrc-group:FID ${ssrc} ${rtxSsrc}`;
+    if (rtxSsrc !== undefined) lines.push(`a=ssrc-group:FID ${ssrc} ${rtxSsrc}`);
     for (const source of rtxSsrc === undefined ? [ssrc] : [ssrc, rtxSsrc]) {
-      yield `a=ssrc:${source} cname:${section.cname ?? ''}`;
+      lines.push(`a=ssrc:${source} cname:${section.cname ?? ''}`);
       // Older equipment looks for the stream only here.
-      if (msids[0]) yield `a=ssrc:${source} msid:${msids[0]}`;
+      if (msids[0]) lines.push(`a=ssrc:${source} msid:${msids[0]}`);
     }
   }
-  yield* simulcastLines(section);
+  addSimulcast(lines, section);
 }
 
-function* sctpLines({ sctp, formats }: Section): Iterable<string> {
+function addSctp(lines: string[], { sctp, formats }: Section): void {
   if (!sctp) return;
-  yield formats[0] === DATA_CHANNEL_FORMAT
-    ? `a=sctp-port:${sctp.port}`
-    : `a=sctpmap:${sctp.port} ${DATA_CHANNEL_FORMAT} ${MAX_CHANNELS}`;
-  if (sctp.maxMessageSize !== undefined) yield `a=max-message-size:${sctp.maxMessageSize}`;
+  lines.push(
+    formats[0] === DATA_CHANNEL_FORMAT
+      ? `a=sctp-port:${sctp.port}`
+      : `a=sctpmap:${sctp.port} ${DATA_CHANNEL_FORMAT} ${MAX_CHANNELS}`,
+  );
+  if (sctp.maxMessageSize !== undefined) lines.push(`a=max-message-size:${sctp.maxMessageSize}`);
 }
 
-function* sectionLines(section: Section, trickle: boolean): Iterable<string> {
+function addSection(lines: string[], section: Section, trickle: boolean): void {
   const { kind, rejected, protocol, formats } = section;
-  yield `m=${[kind, rejected ? 0 : DISCARD_PORT, protocol, ...formats].join(' ')}`;
-  yield 'c=IN IP4 0.0.0.0';
-  if (section.maxBitrate) yield `b=TIAS:${section.maxBitrate}`;
-  yield* transportLines(section, trickle);
-  if (section.mid) yield `a=mid:${section.mid}`;
-  yield* isRtp(section) ? rtpLines(section) : sctpLines(section);
+  lines.push(`m=${[kind, rejected ? 0 : DISCARD_PORT, protocol, ...formats].join(' ')}`);
+  lines.push('c=IN IP4 0.0.0.0');
+  if (section.maxBitrate) lines.push(`b=TIAS:${section.maxBitrate}`);
+  addTransport(lines, section, trickle);
+  if (section.mid) lines.push(`a=mid:${section.mid}`);
+  (isRtp(section) ? addRtp : addSctp)(lines, section);
 }
 
-function* sessionLines(description: Description): Iterable<string> {
-  yield 'v=0';
-  yield `o=- ${description.sessionId} ${description.sessionVersion} IN IP4 127.0.0.1`;
-  yield 's=-';
-  yield 't=0 0';
-  if (description.iceLite) yield 'a=ice-lite';
-  for (const mids of description.bundles) yield `a=group:BUNDLE ${mids.join(' ')}`;
-  yield 'a=msid-semantic: WMS *';
-  for (const section of description.sections) yield* sectionLines(section, description.trickle);
+type Origin = Pick<Description, 'sessionId' | 'sessionVersion'>;
+
+export function writeHead({ sessionId, sessionVersion }: Origin): string {
+  return `v=0\r\no=- ${sessionId} ${sessionVersion} IN IP4 127.0.0.1\r\ns=-\r\nt=0 0\r\n`;
+}
+
+/** All that follows the head. */
+export function writeBody(description: Omit<Description, keyof Origin>): string {
+  const lines: string[] = [];
+  if (description.iceLite) lines.push('a=ice-lite');
+  for (const mids of description.bundles) lines.push(`a=group:BUNDLE ${mids.join(' ')}`);
+  lines.push('a=msid-semantic: WMS *');
+  for (const section of description.sections) addSection(lines, section, description.trickle);
+  return joinLines(lines);
 }
 
 export function writeSdp(description: Description): string {
-  return joinLines([...sessionLines(description)]);
+  return writeHead(description) + writeBody(description);
 }

@@ -19,17 +19,15 @@ export function groupsOf({
   sections,
   bundles,
 }: Pick<Description, 'sections' | 'bundles'>): Group[] {
-  const live = new Map(sections.filter(isLive).map((section) => [section.mid, section]));
+  const live = sections.filter(isLive);
+  if (live.length <= 1) return live.map((section) => [section]);
+  const byMid = new Map(live.map((section) => [section.mid, section]));
   const bundleOf = new Map<Section, Group>();
   for (const mids of bundles) {
-    const [first, ...rest] = mids.flatMap((mid) => live.get(mid) ?? []);
-    if (!first) continue;
-    const group: Group = [first, ...rest];
-    for (const section of group) bundleOf.set(section, group);
+    const group = mids.map((mid) => byMid.get(mid)).filter((section) => section !== undefined);
+    for (const section of group) bundleOf.set(section, group as Group);
   }
-  return [
-    ...new Set([...live.values()].map((section): Group => bundleOf.get(section) ?? [section])),
-  ];
+  return [...new Set(live.map((section): Group => bundleOf.get(section) ?? [section]))];
 }
 
 /** Says, as they are asked for in order, which sections a policy allows a transport of their own. */

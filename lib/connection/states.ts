@@ -25,8 +25,10 @@ function iceStateOf(transports: Transport[]): RTCIceConnectionState {
   return states.every((state) => state === 'connected') ? 'connected' : 'checking';
 }
 
-function connectionStateOf(transports: Transport[]): RTCPeerConnectionState {
-  const ice = iceStateOf(transports);
+function connectionStateOf(
+  transports: Transport[],
+  ice: RTCIceConnectionState,
+): RTCPeerConnectionState {
   const states = transports.map(({ dtlsState }) => dtlsState);
   const allAre = (wanted: string) =>
     states.every((state) => state === wanted || state === 'closed');
@@ -55,7 +57,7 @@ export class ConnectionStates {
     const started = owner.transports.all.filter(({ session }) => session);
     this.gathering = gatheringStateOf(started);
     this.ice = iceStateOf(started);
-    this.connection = connectionStateOf(started);
+    this.connection = connectionStateOf(started, this.ice);
 
     fireOnTransport?.();
     if (this.gathering !== gathering && !owner.closed) {

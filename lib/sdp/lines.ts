@@ -63,7 +63,7 @@ export function splitSdp(sdp: string): { session: Line[]; blocks: Block[] } {
   const blocks: Block[] = [];
   let current = session;
   let number = 0;
-  for (const raw of sdp.replace(/\r\n?/g, '\n').replaceAll('\0', '').split('\n')) {
+  for (const raw of sdp.replaceAll('\0', '').split(/\r\n?|\n/)) {
     const text = raw.trim();
     number++;
     if (text === '') continue;

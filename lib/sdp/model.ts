@@ -140,5 +140,5 @@ export function sameCredentials(a?: IceCredentials, b?: IceCredentials): boolean
 }
 
 export function withColons(digest: string): string {
-  return digest.replace(/..(?!$)/g, '$&:');
+  return digest.match(/../g)?.join(':') ?? '';
 }

@@ -39,7 +39,7 @@ function parseFingerprint(line: Line): Fingerprint | undefined {
   const hash = name.replace(/^sha-?/, 'sha-');
   if (!Object.hasOwn(DIGEST_BYTES, hash)) return undefined;
   const algorithm = hash as Fingerprint['algorithm'];
-  const digest = hex.split(':').join('');
+  const digest = hex.replace(/:/g, '');
   if (digest.length !== DIGEST_BYTES[algorithm] * 2 || /[^0-9a-f]/.test(digest)) {
     throw syntaxError(line, `does not hold a ${algorithm} digest`);
   }

@@ -7,11 +7,15 @@
 
 // A limit, not an allocation, and the system may allow less. It holds a burst while we are busy.
 enum { SOCKET_BUFFER_BYTES = 4 * 1024 * 1024 };
+// The system's first socket with GRO has the kernel patch its own code, and so does the last to
+// close. Most sockets only see a few checks, so it waits for one that carries a call.
+enum { DATAGRAMS_BEFORE_GRO = 32 };
 
 typedef struct udp_socket {
   weir_socket socket;
   watch watch;
   datagram_sender sender;
+  int until_gro;  // datagrams
 } udp_socket;
 
 static void send_datagram(weir_socket *socket, const weir_address *to, weir_bytes packet) {
@@ -80,6 +84,9 @@ static void receive_together(udp_socket *self) {
                                           .msg_controllen = sizeof parts[i].control};
   }
   int count = recvmmsg(self->watch.fd, messages, RECEIVE_SLOTS, 0, NULL);
+  if (count > 0 && self->until_gro > 0 && (self->until_gro -= count) <= 0) {
+    descriptor_set_option(self->watch.fd, SOL_UDP, UDP_GRO, 1);
+  }
   for (int i = 0; i < count; i++) deliver(self, &messages[i], &parts[i]);
 }
 #endif
@@ -109,7 +116,7 @@ weir_socket *udp_open(network *net, int fd) {
 #ifdef __linux__
   if (net->offload) {
     self->sender.can_segment = descriptor_set_option(fd, SOL_UDP, UDP_SEGMENT, 0);
-    descriptor_set_option(fd, SOL_UDP, UDP_GRO, 1);
+    self->until_gro = DATAGRAMS_BEFORE_GRO;
   }
 #endif
   if (poller_add(net->poller, &self->watch)) return &self->socket;

@@ -1,4 +1,4 @@
-#define OPENSSL_SUPPRESS_DEPRECATED  // for set_public_key
+#define OPENSSL_SUPPRESS_DEPRECATED  // for generate_ec_key
 #include "dtls/certificate.h"
 
 #include <openssl/ec.h>
@@ -24,17 +24,25 @@ struct weir_certificate {
   uint8_t sha256[32];
 };
 
-// OpenSSL 3 sends a provider's key through an encoder and a decoder, which takes twice as long as
-// all the rest of making a certificate. It writes an EC_KEY directly.
-static bool set_public_key(X509 *x509, EVP_PKEY *key) {
-  if (!EVP_PKEY_is_a(key, "EC")) return X509_set_pubkey(x509, key);
-  EC_KEY *plain = EVP_PKEY_get1_EC_KEY(key);
-  EVP_PKEY *wrapper = EVP_PKEY_new();
-  bool set =
-      plain && wrapper && EVP_PKEY_set1_EC_KEY(wrapper, plain) && X509_set_pubkey(x509, wrapper);
-  EVP_PKEY_free(wrapper);
+static EC_GROUP *curve;
+
+static void create_curve(void) {
+  curve = EC_GROUP_new_by_curve_name_ex(dtls_algorithms(), NULL, NID_X9_62_prime256v1);
+}
+
+// With a provider's key, OpenSSL 3.0 sets up the curve three times and sends the key through an
+// encoder and a decoder. That takes longer than all the rest of making a certificate.
+static EVP_PKEY *generate_ec_key(void) {
+  static CRYPTO_ONCE once = CRYPTO_ONCE_STATIC_INIT;
+  if (!CRYPTO_THREAD_run_once(&once, create_curve) || !curve) return NULL;
+  EC_KEY *plain = EC_KEY_new_ex(dtls_algorithms(), NULL);
+  EVP_PKEY *key = EVP_PKEY_new();
+  bool made = plain && key && EC_KEY_set_group(plain, curve) && EC_KEY_generate_key(plain) &&
+              EVP_PKEY_set1_EC_KEY(key, plain);
   EC_KEY_free(plain);
-  return set;
+  if (made) return key;
+  EVP_PKEY_free(key);
+  return NULL;
 }
 
 static bool self_sign(X509 *x509, EVP_PKEY *key, int64_t lifetime_ms) {
@@ -50,14 +58,14 @@ static bool self_sign(X509 *x509, EVP_PKEY *key, int64_t lifetime_ms) {
          X509_time_adj_ex(X509_getm_notAfter(x509), (int)(seconds / SECONDS_PER_DAY),
                           (long)(seconds % SECONDS_PER_DAY), NULL) &&
          X509_NAME_add_entry_by_txt(name, "CN", MBSTRING_ASC, common_name, -1, -1, 0) &&
-         X509_set_issuer_name(x509, name) && set_public_key(x509, key) &&
+         X509_set_issuer_name(x509, name) && X509_set_pubkey(x509, key) &&
          X509_sign(x509, key, EVP_sha256());
 }
 
 static bool generate(weir_certificate *certificate, int64_t lifetime_ms, unsigned rsa_bits) {
   OSSL_LIB_CTX *algorithms = dtls_algorithms();
-  certificate->key = rsa_bits ? EVP_PKEY_Q_keygen(algorithms, NULL, "RSA", (size_t)rsa_bits)
-                              : EVP_PKEY_Q_keygen(algorithms, NULL, "EC", "P-256");
+  certificate->key =
+      rsa_bits ? EVP_PKEY_Q_keygen(algorithms, NULL, "RSA", (size_t)rsa_bits) : generate_ec_key();
   certificate->x509 = X509_new_ex(algorithms, NULL);
   if (!certificate->key || !certificate->x509) return false;
   if (!self_sign(certificate->x509, certificate->key, lifetime_ms)) return false;

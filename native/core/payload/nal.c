@@ -2,22 +2,29 @@
 
 #include "frames/frame.h"
 
-// Whether two zeros in a row begin in the word at `at`. It reads one byte more.
+enum { BLOCK_BYTES = 64 };
+
+// Whether two zeros in a row begin in the block at `at`. It reads one byte more. Without a branch,
+// the loop becomes vector instructions.
 static bool has_zero_pair(const uint8_t *at) {
   static const size_t ones = SIZE_MAX / UINT8_MAX;
-  size_t word, next;
-  memcpy(&word, at, sizeof word);
-  memcpy(&next, at + 1, sizeof next);
-  word |= next;
-  return (word - ones) & ~word & ones << 7;
+  size_t zeros = 0;
+  for (size_t i = 0; i < BLOCK_BYTES / sizeof zeros; i++) {
+    size_t word, next;
+    memcpy(&word, at + i * sizeof word, sizeof word);
+    memcpy(&next, at + i * sizeof word + 1, sizeof next);
+    word |= next;
+    zeros |= (word - ones) & ~word;
+  }
+  return zeros & ones << 7;
 }
 
 // Returns the offset of the next 00 00 01, or the size. Each sender searches each frame, and
 // coded pictures are full of single zeros and ones, but have few pairs of zeros.
 static size_t find_start_code(weir_bytes bytes) {
   for (size_t at = 0; at + 3 <= bytes.size;) {
-    while (at + sizeof at < bytes.size && !has_zero_pair(bytes.data + at)) at += sizeof at;
-    for (size_t end = at + sizeof at; at < end && at + 3 <= bytes.size; at++) {
+    while (at + BLOCK_BYTES < bytes.size && !has_zero_pair(bytes.data + at)) at += BLOCK_BYTES;
+    for (size_t end = at + BLOCK_BYTES; at < end && at + 3 <= bytes.size; at++) {
       if (bytes.data[at] == 0 && bytes.data[at + 1] == 0 && bytes.data[at + 2] == 1) return at;
     }
   }

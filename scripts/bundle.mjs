@@ -1,16 +1,20 @@
 // Makes dist/ from tsc's output in .build/tsc/. Node takes longer to find and open many small
-// modules than to run them, so all that the root needs go into dist/bundle.js. Each leaves a stub in
-// its place, through which the sub-paths and the tests share the one copy.
+// modules than to run them, so all that the root needs go into two files: bundle.js has those that
+// run on loading, and bundle-rest.js is read when one of the others is first used. Each leaves a stub
+// in its place, through which the sub-paths and the tests share the one copy.
 //
 // Each module stays a function of its own. A bundler that merges scopes would rename classes.
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join, relative } from 'node:path';
+import { compileFunction } from 'node:vm';
 import { transformSync } from 'esbuild';
 import { withSteadyShapes } from './steady-shapes.mjs';
 
 const COMPILED = '.build/tsc';
 const OUTPUT = 'dist';
 const BUNDLE = 'bundle.js';
+const REST = 'bundle-rest.js';
 
 const RUNTIME = `
 const loaded = new Map();
@@ -19,7 +23,7 @@ function loadModule(name) {
   if (!loaded.has(name)) {
     loaded.set(name, {});
     try {
-      modules[name](loaded.get(name));
+      (modules[name] ?? require("./${REST}")[name])(loaded.get(name), loadModule);
     } catch (error) {
       loaded.delete(name);
       throw error;
@@ -115,9 +119,31 @@ module.exports = loadModule("${name}");
 `;
 }
 
+/** @param {string[]} names */
+function tableOf(names) {
+  const members = names.map((name) => `"${name}"(exports, loadModule) {\n${bundled.get(name)}},`);
+  return `{\n${members.join('\n\n')}\n}`;
+}
+
+/** @param {string[]} names */
+const bundleOf = (names) => `"use strict";\nconst modules = ${tableOf(names)};\n${RUNTIME}`;
+
+/** Finds out by loading them, with a stand-in for the addon, which may not be built yet. */
+function modulesThatRunOnLoading() {
+  const require = createRequire(import.meta.url);
+  /** @param {string} name */
+  const standIn = (name) => (name === 'node-gyp-build' ? () => ({ listen() {} }) : require(name));
+  const trial = `${bundleOf([...bundled.keys()])} loadModule("index.js"); return [...loaded.keys()];`;
+  return /** @type {string[]} */ (
+    compileFunction(trial, ['require', 'module', '__dirname'])(standIn, {}, '')
+  );
+}
+
 addToBundle('index.js');
-const members = [...bundled].map(([name, code]) => `"${name}"(exports) {\n${code}},`);
-files.set(BUNDLE, `"use strict";\nconst modules = {\n${members.join('\n\n')}\n};\n${RUNTIME}`);
+const first = modulesThatRunOnLoading();
+const rest = [...bundled.keys()].filter((name) => !first.includes(name));
+files.set(BUNDLE, bundleOf(first));
+files.set(REST, `"use strict";\nmodule.exports = ${tableOf(rest)};\n`);
 for (const name of bundled.keys()) files.set(name, stubOf(name));
 
 // This takes tsc's record too, so that a plain `tsc` replaces every stub, and not only some.

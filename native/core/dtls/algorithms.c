@@ -19,6 +19,7 @@ static const char *const wanted[] = {
     [OSSL_OP_KEYMGMT] = " EC RSA RSA-PSS X25519 ED25519 ",
     [OSSL_OP_KEYEXCH] = " ECDH X25519 ",
     [OSSL_OP_SIGNATURE] = " ECDSA RSA ED25519 ",
+    [OSSL_OP_ENCODER] = " RSA ",
     [OSSL_OP_DECODER] = " EC RSA RSA-PSS ED25519 ",
 };
 
@@ -30,10 +31,10 @@ static bool is_wanted(int operation, const OSSL_ALGORITHM *algorithm) {
   const char *names = algorithm->algorithm_names;
   char word[32];
   (void)snprintf(word, sizeof word, " %.*s ", (int)strcspn(names, ":"), names);
-  // All that is ever decoded is the key in a certificate.
-  return strstr(wanted[operation], word) &&
-         (operation != OSSL_OP_DECODER ||
-          strstr(algorithm->property_definition, "structure=SubjectPublicKeyInfo"));
+  if (!strstr(wanted[operation], word)) return false;
+  // All that is ever encoded or decoded is the key in a certificate.
+  return (operation != OSSL_OP_ENCODER && operation != OSSL_OP_DECODER) ||
+         strstr(algorithm->property_definition, "structure=SubjectPublicKeyInfo");
 }
 
 static void keep_wanted(int operation) {

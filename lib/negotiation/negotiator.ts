@@ -44,15 +44,15 @@ export class Negotiator {
 
   async setLocal(given: RTCSdpType | undefined, sdp: string): Promise<void> {
     const connection = this.#connection;
-    const { descriptions, transports, configuration } = connection;
+    const { descriptions, transports } = connection;
     const type = given ?? (descriptions.allows('local', 'answer') ? 'answer' : 'offer');
     await connection.nextStep();
     descriptions.check('local', type);
     if (type === 'rollback') return this.#rollBack();
 
-    // The user's filter runs here, where it may still throw or close the connection.
     const interfaces = this.hasSetLocalDescription ? undefined : recentInterfaces;
-    const addresses = localAddresses(configuration.network ?? {}, interfaces);
+    // The user's filter runs here, where it may still throw or close the connection.
+    const addresses = localAddresses(connection.configuration.network ?? {}, interfaces);
     connection.checkOpen();
     const authored = this.#author.resolve(type, sdp);
     this.hasSetLocalDescription = true;

@@ -68,6 +68,16 @@ describe('the network settings', () => {
     assert.deepEqual(pc.getConfiguration().network, { addresses });
   });
 
+  it('are those of a setConfiguration() that overtakes a local description', async () => {
+    const pc = peer({ network: { addresses } });
+    pc.createDataChannel('chat');
+    const first = once(pc, 'icecandidate');
+    const setting = pc.setLocalDescription();
+    pc.setConfiguration({ network: { addresses: ['127.0.0.2'], udpPort: 40120 } });
+    const [[{ candidate }]] = await Promise.all([first, setting]);
+    assert.deepEqual(places([candidate]), ['udp 127.0.0.2:40120']);
+  });
+
   it('move a live call with the next offer', async () => {
     const network = { addresses };
     const live = await call({ caller: { network }, callee: { network } });

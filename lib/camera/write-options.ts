@@ -1,4 +1,5 @@
 import type { MediaKind } from '../codecs/supported';
+import { checkTimestamp } from '../media/timeline';
 import { checkInteger, optional, toDictionary, toText } from '../platform/arguments';
 import { expected } from '../platform/errors';
 import { checkRid } from '../rtp/encodings';
@@ -24,9 +25,7 @@ export type Write = Omit<EncodedWriteOptions, 'rotation'> & { quarterTurns: numb
 
 export function checkWriteOptions(kind: MediaKind, options?: EncodedWriteOptions): Write {
   const { timestamp, rid, rotation, qp, encodeTimeMs } = toDictionary(options, 'options');
-  if (timestamp !== undefined && !Number.isFinite(timestamp)) {
-    throw new TypeError(expected('timestamp', 'a finite number of microseconds', timestamp));
-  }
+  checkTimestamp(timestamp);
   if (kind === 'audio' && (rid ?? rotation ?? qp ?? encodeTimeMs) !== undefined) {
     throw new TypeError('Only video has a rid, rotation, qp or encodeTimeMs');
   }

@@ -1,3 +1,4 @@
+import { expected } from '../platform/errors';
 import type { Anchor } from './media-clock';
 
 /** Less than this is reordering or jitter. More is a source that has started again. */
@@ -13,6 +14,11 @@ export interface Placement {
   offset: number;
   /** Where the frame lies on the addon's clock. */
   time: number;
+}
+
+export function checkTimestamp(timestamp: number | undefined): void {
+  if (timestamp === undefined || Number.isFinite(timestamp)) return;
+  throw new TypeError(expected('timestamp', 'a finite number of microseconds', timestamp));
 }
 
 /** Maps one source's timestamps, which may have any origin, onto the addon's clock. */

@@ -7,7 +7,7 @@ import { MediaStreamTrack } from './media-stream-track';
 
 /** A sender or a reader. */
 export interface TrackConsumer {
-  /** The track was switched on or off, or has finished, or its formats or hint have changed. */
+  /** The track was switched on or off, or has finished, or its formats, layers or hint changed. */
   trackChanged(): void;
 }
 

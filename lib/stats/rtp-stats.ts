@@ -30,19 +30,14 @@ function describeStream(
   return { mid: agreement.mid, codec, stream: { ssrc, kind, transportId, codecId } };
 }
 
-export function addMediaSource(
-  report: ReportBuilder,
-  { track, serial }: Sender,
-): string | undefined {
-  return (
-    track &&
-    report.add('media-source', serial, {
-      kind: track.feed.kind,
-      trackIdentifier: track.id,
-      ...describeLoudness(track),
-      ...describePictures(track),
-    })
-  );
+export function addMediaSource(report: ReportBuilder, { track, serial }: Sender): void {
+  if (!track) return;
+  report.add('media-source', serial, {
+    kind: track.feed.kind,
+    trackIdentifier: track.id,
+    ...describeLoudness(track),
+    ...describePictures(track),
+  });
 }
 
 function describeEncoding(layer: SendLayer) {

@@ -1,8 +1,8 @@
 import { MediaClock } from '../media/media-clock';
-import { Timeline } from '../media/timeline';
+import { checkTimestamp, Timeline } from '../media/timeline';
 import { addon } from '../native/addon';
 import { toDictionary, toInstance } from '../platform/arguments';
-import { domError, expected } from '../platform/errors';
+import { domError } from '../platform/errors';
 import { defineInterface, internal } from '../platform/interface';
 import type { PictureInit } from './picture';
 import { PictureSource, type VideoEncodingOptions } from './picture-source';
@@ -28,9 +28,7 @@ export class VideoSource extends PictureSource {
     const given = toDictionary(picture, 'picture');
     const { data, ...layout } = checkPicture(given);
     const { timestamp } = given;
-    if (timestamp !== undefined && !Number.isFinite(timestamp)) {
-      throw new TypeError(expected('timestamp', 'a finite number of microseconds', timestamp));
-    }
+    checkTimestamp(timestamp);
     const feed = this[internal];
     if (feed.ended) throw domError('InvalidStateError', 'The source is closed');
 

@@ -16,9 +16,12 @@ static const video_codec *find_codec(weir_codec codec, const char **problem) {
       return &vp8;
     case WEIR_CODEC_VP9:
       return &vp9;
-    case WEIR_CODEC_H264:
-      *problem = openh264_load();
-      return *problem ? NULL : &h264;
+    case WEIR_CODEC_H264: {
+      const char *cause = openh264_load();
+      if (!cause) return &h264;
+      *problem = cause;
+      return NULL;
+    }
     default:
       *problem =
           "Only VP8, VP9 and H.264 have codecs. Choose one with setCodecPreferences(), or read the "

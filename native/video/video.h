@@ -118,7 +118,8 @@ typedef struct video_codec {
 
 typedef struct video_library {
   int version;
-  // Returns NULL, and why as a sentence that lasts, if the codec is not to be had.
+  // Returns NULL, and why as a sentence that lasts, if the codec is not to be had. Otherwise it
+  // leaves `problem` as it was.
   const video_codec *(*find_codec)(weir_codec codec, const char **problem);
   // Colours are BT.601 in limited range, as WebRTC assumes.
   void (*unpack)(const uint8_t *from, video_format format, const video_planes *to);

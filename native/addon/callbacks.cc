@@ -41,7 +41,7 @@ void AddConnectionCallbacks(weir_callbacks &callbacks) {
           .Set("rxBytes", values.rx_bytes)
           .Set("txPackets", values.tx_packets)
           .Set("rxPackets", values.rx_packets)
-          .Set("durationMs", static_cast<double>(values.duration) / WEIR_MS)
+          .Set("durationMs", MillisecondsOf(values.duration))
           .Set("targetBitrate", static_cast<uint64_t>(values.target_bitrate));
     };
     connection.mailbox->PostLatest(connection.id, "senderbandwidthestimation", fill);

@@ -18,6 +18,7 @@ CertificatePtr Generate(weir_time lifetime, unsigned rsa_bits) {
 }
 
 // Certificates that the first I/O thread has made ahead of need, while JavaScript was negotiating.
+// Each that is asked for orders one more, so a second is ready only after a burst.
 class Spares {
  public:
   // As DEFAULT_LIFETIME_MS in lib/connection/rtc-certificate.ts.

@@ -42,7 +42,7 @@ class PoolJob {
   std::atomic<bool> halted_{true};
 };
 
-// Throws if the threads cannot be started. The engine must be running.
+// Throws if the threads cannot be started. The first I/O thread must be running.
 void StartCodecPool(Napi::Env env, Lane lane);
 // From a job.
 void HandOver(std::shared_ptr<Parcel> parcel);

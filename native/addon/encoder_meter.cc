@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "addon/fields.h"
-#include "addon/picture.h"
 
 namespace weir {
 

@@ -1,6 +1,7 @@
 // What an encoder adds to outbound-rtp. Any thread may use it.
 #pragma once
 
+#include <array>
 #include <mutex>
 
 #include "addon/engine.h"

@@ -1,5 +1,5 @@
-// One video encoder of a source, with a track of its own. It exists only while that is sent or
-// read.
+// One video encoder of a source, with a track of its own. Its codec exists only while that track is
+// sent or read.
 #pragma once
 
 #include "addon/encoder_meter.h"

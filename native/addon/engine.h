@@ -22,8 +22,8 @@ struct FrameReleaser {
 };
 using FramePtr = std::unique_ptr<weir_frame, FrameReleaser>;
 
-// Holds the tracks that are written here, and takes the codec pool's results. It and the next throw
-// if the thread cannot be started.
+// Holds the tracks that are written here, and takes the codec pool's results. This and JoinThread
+// throw if a thread cannot be started.
 io_loop *StartFirstThread(Napi::Env env);
 // Once it has been started, and until then null.
 io_loop *FirstThread();

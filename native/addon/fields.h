@@ -10,6 +10,14 @@
 
 namespace weir {
 
+inline double SecondsOf(weir_time time) {
+  return static_cast<double>(time) / WEIR_SECOND;
+}
+
+inline double MillisecondsOf(weir_time time) {
+  return static_cast<double>(time) / WEIR_MS;
+}
+
 template <typename Items, typename Convert>
 Napi::Array ToArray(Napi::Env env, const Items &items, Convert convert) {
   auto array = Napi::Array::New(env, items.size());

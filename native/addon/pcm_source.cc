@@ -30,12 +30,9 @@ PcmSource::PcmSource(const Info &info) : ObjectWrap(info) {
   info.This().As<Napi::Object>().Set("id", voice_->id);
   voice_->Configure(info.Env(), {info[1], "settings"});
   track->pcm = voice_;
-  Post(track->thread, [track, voice = voice_] {
-    unsigned codecs = 0;
-    for (weir_codec codec : Voice::kCodecs) codecs |= 1U << codec;
-    track->on_demand = voice;
-    if (track->handle) weir_track_encode_on_demand(track->handle, codecs);
-  });
+  unsigned codecs = 0;
+  for (weir_codec codec : Voice::kCodecs) codecs |= 1U << codec;
+  track->EncodeOnDemand(voice_, codecs);
 }
 
 Napi::Value PcmSource::Write(const Info &info) {

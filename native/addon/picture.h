@@ -68,10 +68,6 @@ class Pace {
   weir_time due_ = 0;
 };
 
-inline double SecondsOf(weir_time time) {
-  return static_cast<double>(time) / WEIR_SECOND;
-}
-
 inline weir_time IntervalOf(double fps) {
   return static_cast<weir_time>(WEIR_SECOND / fps);
 }

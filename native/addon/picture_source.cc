@@ -53,10 +53,7 @@ PictureEncoder::PictureEncoder(const Info &info) : ObjectWrap(info) {
   encoding_ = std::make_shared<Encoding>(info.Env(), hub, track, Argument(info[2], "settings"));
   info.This().As<Napi::Object>().Set("id", encoding_->id);
   encoding_->Open();
-  Post(track->thread, [track, encoding = encoding_] {
-    track->on_demand = encoding;
-    if (track->handle) weir_track_encode_on_demand(track->handle, 1U << encoding->codec());
-  });
+  track->EncodeOnDemand(encoding_, 1U << encoding_->codec());
 }
 
 }  // namespace weir

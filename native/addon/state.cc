@@ -22,6 +22,13 @@ void TrackState::Resubscribe(std::shared_ptr<FrameSink> sink,
   });
 }
 
+void TrackState::EncodeOnDemand(std::shared_ptr<OnDemandSource> source, unsigned codecs) {
+  Post(thread, [self = shared_from_this(), source = std::move(source), codecs] {
+    self->on_demand = source;
+    if (self->handle) weir_track_encode_on_demand(self->handle, codecs);
+  });
+}
+
 void ReaderState::Free() {
   weir_queue_destroy(std::exchange(queue, nullptr));
   pcm_framer_destroy(std::exchange(framer, nullptr));

@@ -80,6 +80,8 @@ struct TrackState : Addressee, std::enable_shared_from_this<TrackState> {
   // Ends the sink's subscription, and starts another with `start` unless that is null.
   void Resubscribe(std::shared_ptr<FrameSink> sink,
                    weir_subscription *(*start)(weir_track *track, void *user));
+  // `codecs` has a bit for each weir_codec that the source can make.
+  void EncodeOnDemand(std::shared_ptr<OnDemandSource> source, unsigned codecs);
 
   io_loop *const thread;
   weir_track *handle = nullptr;

@@ -22,14 +22,8 @@ struct Snapshot {
   std::vector<std::pair<Id, weir_receiver_stats>> receivers;
 };
 
-double Seconds(weir_time duration) {
-  return static_cast<double>(duration) / WEIR_SECOND;
-}
-double Milliseconds(weir_time duration) {
-  return static_cast<double>(duration) / WEIR_MS;
-}
 double Timestamp(weir_time time) {
-  return Milliseconds(time + io_wall_offset());
+  return MillisecondsOf(time + io_wall_offset());
 }
 
 Fields TrafficFields(Napi::Env env, const weir_traffic &traffic) {
@@ -50,9 +44,9 @@ Napi::Object ToPair(Napi::Env env, const weir_pair_stats &pair,
                                Timestamp(pair.last_packet_sent))
                         .SetIf(pair.last_packet_received != 0, "lastPacketReceivedTimestamp",
                                Timestamp(pair.last_packet_received))
-                        .Set("totalRoundTripTime", Seconds(pair.total_round_trip))
+                        .Set("totalRoundTripTime", SecondsOf(pair.total_round_trip))
                         .SetIf(pair.current_round_trip != 0, "currentRoundTripTime",
-                               Seconds(pair.current_round_trip))
+                               SecondsOf(pair.current_round_trip))
                         .SetIf(bitrate > 0 && pair.serial == transport.selected_pair,
                                "availableOutgoingBitrate", bitrate)
                         .Set("requestsSent", pair.requests_sent)
@@ -120,7 +114,7 @@ Napi::Object ToSender(Napi::Env env, Id id, const weir_sender_stats &stats) {
                            .Set("retransmittedPacketsSent", stats.retransmitted_packets_sent)
                            .Set("retransmittedBytesSent", stats.retransmitted_bytes_sent)
                            .Set("nackCount", stats.nack_count)
-                           .Set("totalPacketSendDelay", Seconds(stats.total_packet_send_delay))
+                           .Set("totalPacketSendDelay", SecondsOf(stats.total_packet_send_delay))
                            .SetIf(stats.target_bitrate > 0, "targetBitrate",
                                   static_cast<uint64_t>(stats.target_bitrate)))
       .Set("video", PictureFields(env, stats.picture, stats.frames_sent > 0)
@@ -137,8 +131,8 @@ Napi::Object ToSender(Napi::Env env, Id id, const weir_sender_stats &stats) {
                  .Set("fractionLost", remote.fraction_lost)
                  .Set("jitter", remote.jitter_seconds)
                  .SetIf(remote.round_trip_measurements > 0, "roundTripTime",
-                        Seconds(remote.round_trip))
-                 .Set("totalRoundTripTime", Seconds(remote.total_round_trip))
+                        SecondsOf(remote.round_trip))
+                 .Set("totalRoundTripTime", SecondsOf(remote.total_round_trip))
                  .Set("roundTripTimeMeasurements", remote.round_trip_measurements))
       .object();
 }
@@ -160,7 +154,7 @@ Fields ReceiverCounters(Napi::Env env, const weir_receiver_stats &stats) {
       .Set("lastPacketReceivedTimestamp", Timestamp(stats.last_packet_received))
       .Set("nackCount", stats.nack_count)
       .SetIf(stats.average_rtcp_interval != 0, "averageRtcpInterval",
-             Seconds(stats.average_rtcp_interval))
+             SecondsOf(stats.average_rtcp_interval))
       .Set("framesDrained", stats.frames_drained)
       .Set("framesDroppedByReaders", stats.frames_dropped_by_readers);
 }
@@ -178,8 +172,8 @@ Napi::Object ToReceiver(Napi::Env env, Id id, const weir_receiver_stats &stats) 
              Fields(env)
                  .Set("framesDropped", assembly.frames_dropped)
                  .Set("framesAssembledFromMultiplePackets", assembly.frames_of_many_packets)
-                 .Set("totalAssemblyTime", Seconds(assembly.total_time))
-                 .Set("jitterBufferDelay", Seconds(assembly.total_delay))
+                 .Set("totalAssemblyTime", SecondsOf(assembly.total_time))
+                 .Set("jitterBufferDelay", SecondsOf(assembly.total_delay))
                  .Set("jitterBufferEmittedCount", assembly.frames))
       .Set("video",
            PictureFields(env, stats.picture, stats.frames_received > 0)
@@ -190,7 +184,7 @@ Napi::Object ToReceiver(Napi::Env env, Id id, const weir_receiver_stats &stats) 
       .SetIf(remote.time != 0, "remote",
              Fields(env)
                  .Set("timestamp", Timestamp(remote.time))
-                 .Set("remoteTimestamp", Milliseconds(remote.wall_time))
+                 .Set("remoteTimestamp", MillisecondsOf(remote.wall_time))
                  .Set("packetsSent", remote.packets_sent)
                  .Set("bytesSent", remote.bytes_sent)
                  .Set("reportsSent", remote.reports_sent))

@@ -5,7 +5,7 @@
 
 namespace weir {
 
-// NativeTrack in lib/native/binding.ts.
+// NativeTrack in lib/native/binding.ts, and NativeSourceTrack in lib/native/source.ts.
 class Track : public Napi::ObjectWrap<Track> {
  public:
   static constexpr napi_type_tag kTag = {0x776569727472616b, 0x41e8b7350c9fd2a6};

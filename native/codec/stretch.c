@@ -1,7 +1,5 @@
 #include "codec/stretch.h"
 
-#include <math.h>
-
 #include "base/util.h"
 
 #define MIN_PERIOD 2500   // microseconds

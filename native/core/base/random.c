@@ -2,7 +2,6 @@
 
 #include <openssl/rand.h>
 #include <stdlib.h>
-#include <string.h>
 
 // A call to OpenSSL costs about a microsecond, however little it returns.
 static _Thread_local uint8_t spare[256];

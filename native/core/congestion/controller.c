@@ -1,5 +1,7 @@
 #include "congestion/controller.h"
 
+#include "rtcp/transport_wide.h"
+
 #define SILENCE_LIMIT (1500 * WEIR_MS)
 #define BACK_OFF_INTERVAL (500 * WEIR_MS)
 #define FORGET_AFTER (5 * WEIR_SECOND)
@@ -170,7 +172,6 @@ void controller_read_feedback(controller *self, reader body, weir_time now) {
 weir_estimate controller_take_estimate(controller *self, weir_time now) {
   weir_estimate estimate = self->covered;
   estimate.duration = now - self->covered_since;
-  estimate.target_bitrate = self->estimator.target;
   self->covered = (weir_estimate){0};
   self->covered_since = now;
   return estimate;

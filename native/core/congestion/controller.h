@@ -3,10 +3,10 @@
 #ifndef WEIR_CONGESTION_CONTROLLER_H
 #define WEIR_CONGESTION_CONTROLLER_H
 
+#include "base/cursor.h"
 #include "base/ring.h"
 #include "congestion/estimator.h"
 #include "congestion/pacer.h"
-#include "rtcp/transport_wide.h"
 
 typedef struct controller {
   estimator estimator;
@@ -39,6 +39,7 @@ static inline uint16_t controller_next_sequence(const controller *self) {
 bool controller_note_sent(controller *self, size_t size, weir_time now);
 // `body` follows the feedback's two SSRCs.
 void controller_read_feedback(controller *self, reader body, weir_time now);
+// Leaves `target_bitrate` to the caller, who also knows the peer's REMB.
 weir_estimate controller_take_estimate(controller *self, weir_time now);
 
 #endif

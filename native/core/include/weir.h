@@ -57,7 +57,7 @@ typedef struct weir_callbacks {
   // Receiver
   void (*on_receiving)(void *user, bool receiving);
 
-  // Track, when no receiver feeds it
+  // Track, when neither a receiver nor a mirror feeds it
   void (*on_keyframe_request)(void *user);
   void (*on_target_bitrate)(void *user, const weir_bitrates *bitrates);
   void (*on_demand)(void *user, const weir_demand *demand);
@@ -150,8 +150,9 @@ void weir_connection_start_sctp(weir_connection *connection, weir_transport *tra
                                 uint16_t local_port, uint16_t remote_port);
 // Frees the channels, with no callback.
 void weir_connection_stop_sctp(weir_connection *connection);
-// Each message and each channel from the peer uses up its weir_frame_cost or WEIR_CHANNEL_COST of
-// WEIR_RECEIVE_CREDIT. At zero the receive window closes, until this gives credit back.
+// Of WEIR_RECEIVE_CREDIT, a message from the peer uses up its weir_frame_cost, and a channel
+// WEIR_CHANNEL_COST plus the bytes of its label and protocol. At zero the receive window closes,
+// until this gives credit back.
 void weir_connection_return_credit(weir_connection *connection, size_t credit);
 // Also NULL without an association, or if the stream is in use.
 weir_channel *weir_channel_open(weir_connection *connection, const weir_channel_settings *settings,

@@ -26,7 +26,8 @@ typedef struct picture_numbers {
   uint16_t previous_ids[MAX_TEMPORAL_LAYERS];  // each layer's newest, before this one
 } picture_numbers;
 
-// Starts zeroed but for the frame. [unit_start, unit_end) is the part that is being cut up.
+// The caller describes the frame, and leaves the three offsets zero. [unit_start, unit_end) is the
+// part that is being cut up.
 typedef struct slicer {
   weir_bytes frame;
   bool key;

@@ -26,6 +26,7 @@ static void send_event(weir_sender *sender, weir_time elapsed, bool first, bool 
                      .timestamp = sender->tone.timestamp,
                      .payload_type = codec->payload_type,
                      .marker = first,
+                     .orientation = -1,
                      .queued_at = sender->core->now};
   for (int i = 0; i < (end ? END_REPEATS : 1); i++) {
     outbox_add(&sender->outbox, &packet);
@@ -55,8 +56,7 @@ void sender_on_tone_due(timer *fired) {
 }
 
 void weir_sender_send_dtmf(weir_sender *sender, uint8_t event, unsigned duration_ms) {
-  if (!sender->session || !sender->session->srtp || !sender->settings.active) return;
-  if (!find_event_codec(sender)) return;
+  if (!sender_can_send(sender) || !find_event_codec(sender)) return;
   dtmf_tone *tone = &sender->tone;
   if (tone->playing) advance(sender, tone->duration = tone->played + WEIR_MS);
   tone->event = event;

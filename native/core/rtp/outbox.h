@@ -28,7 +28,7 @@ typedef struct outbox {
 void outbox_init(outbox *box, uint16_t first_sequence);
 // Frees everything. Sequence numbers go on from the last one sent.
 void outbox_clear(outbox *box);
-// Makes room by forgetting old packets. False if it is full of waiting ones.
+// Makes room by forgetting old packets. False if it is full of waiting ones, or without memory.
 bool outbox_add(outbox *box, const outgoing *packet);
 // Returns a packet that was asked for again, or the next new one, or NULL. It stays in the box.
 outgoing *outbox_take(outbox *box, uint16_t *sequence, bool *again);

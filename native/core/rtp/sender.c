@@ -186,12 +186,12 @@ static void choose_codec(weir_sender *sender, weir_track *track) {
   track_review_demand(track);
 }
 
-static bool can_send(const weir_sender *sender) {
+bool sender_can_send(const weir_sender *sender) {
   return sender->session && sender->session->srtp && sender->settings.active;
 }
 
 weir_track *sender_live_track(const weir_sender *sender) {
-  return can_send(sender) ? sender->hold.track : NULL;
+  return sender_can_send(sender) ? sender->hold.track : NULL;
 }
 
 static void follow_track(weir_sender *sender) {
@@ -212,7 +212,7 @@ static void follow_track(weir_sender *sender) {
 }
 
 void sender_refresh(weir_sender *sender) {
-  if (!can_send(sender)) stop_sending(sender);
+  if (!sender_can_send(sender)) stop_sending(sender);
   bool had_share = sender->sink.track || sender->paused;
   follow_track(sender);
   if (sender->session && (had_share || sender->sink.track))

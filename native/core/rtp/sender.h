@@ -1,5 +1,6 @@
 // Sends one track on one transport. sender.c takes frames in, transmit.c puts packets out,
-// sender_reports.c speaks RTCP, replay.c catches up from the cache and dtmf.c plays tones.
+// sender_reports.c speaks RTCP, sender_stats.c counts frames, replay.c catches up from the cache
+// and dtmf.c plays tones.
 #ifndef WEIR_RTP_SENDER_H
 #define WEIR_RTP_SENDER_H
 
@@ -68,6 +69,7 @@ void sender_configure(weir_sender *sender, rtp_session *session, const weir_rtp_
 void sender_leave(weir_sender *sender);
 // Starts or stops taking frames, as its settings, its track and its session now allow.
 void sender_refresh(weir_sender *sender);
+bool sender_can_send(const weir_sender *sender);
 // The track that it would take frames from if it were not paused, or NULL.
 weir_track *sender_live_track(const weir_sender *sender);
 // `time` stands in for the frame's own.

@@ -1,6 +1,7 @@
 #include "sctp/channel.h"
 
 #include "base/memory.h"
+#include "frames/frame.h"
 #include "sctp/dcep.h"
 
 // RFC 8831 §8. SCTP cannot carry an empty message, so one byte stands in for it.
@@ -124,7 +125,7 @@ static sctp_message describe(const weir_channel *channel) {
   sctp_message message = {.stream = settings->stream,
                           .protocol = PROTOCOL_DCEP,
                           .ordered = true,
-                          .bytes = bytes_of(next->data, next->size)};
+                          .bytes = frame_bytes(next)};
   if (channel->handshake) return message;
   message.ordered = settings->ordered || !channel->acknowledged;
   message.reliability = settings->reliability;
@@ -194,7 +195,7 @@ static void refuse(association *owner, uint16_t stream, bool out_of_memory) {
 
 static void accept_open(association *owner, uint16_t stream, const weir_frame *message) {
   weir_channel_settings settings = {.stream = stream};
-  if (!dcep_parse_open(bytes_of(message->data, message->size), &settings)) {
+  if (!dcep_parse_open(frame_bytes(message), &settings)) {
     refuse(owner, stream, false);
     return;
   }

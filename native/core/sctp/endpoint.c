@@ -45,7 +45,7 @@ struct sctp_endpoint {
   flight_limit flight;
   stream_table streams;
   weir_frame *partial;  // a message that is being read in pieces
-  bool discarding;      // the rest of one that is too large
+  bool discarding;      // the rest of one that could not be kept
 };
 
 static void wake(sctp_endpoint *endpoint) {

@@ -1,5 +1,5 @@
-// One SCTP association, as messages and events. Only this, sctp/stack and sctp/stream_table call
-// usrsctp.
+// One SCTP association, as messages and events. Only this, sctp/stack and sctp/stream_table touch
+// usrsctp's state.
 #ifndef WEIR_SCTP_ENDPOINT_H
 #define WEIR_SCTP_ENDPOINT_H
 

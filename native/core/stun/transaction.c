@@ -52,10 +52,9 @@ void stun_transaction_stop(stun_transaction *transaction) {
   table_remove(&transaction->entry);
 }
 
-bool stun_transaction_dispatch(weir_core *core, const stun_response *response) {
+void stun_transaction_dispatch(weir_core *core, const stun_response *response) {
   table_entry *entry = table_find(&core->transactions, response->message->id);
-  if (!entry) return false;
+  if (!entry) return;
   stun_transaction *transaction = OWNER(entry, stun_transaction, entry);
   transaction->handlers->respond(transaction, response);
-  return true;
 }

@@ -7,7 +7,7 @@
 
 typedef struct stun_transaction stun_transaction;
 
-// `via` is whatever the response came in on: a port or a TURN client.
+// `via` is whatever the response came in on: a port, a TURN client, or its link to the server.
 typedef struct stun_response {
   const stun_message *message;
   const void *via;
@@ -37,8 +37,8 @@ void stun_transaction_start(stun_transaction *transaction, weir_time interval, w
 // Sends a running transaction's request again now.
 void stun_transaction_hurry(stun_transaction *transaction);
 void stun_transaction_stop(stun_transaction *transaction);
-// Returns false if nobody awaits the response.
-bool stun_transaction_dispatch(weir_core *core, const stun_response *response);
+// Ignores a response that nobody awaits.
+void stun_transaction_dispatch(weir_core *core, const stun_response *response);
 
 static inline bool stun_transaction_is_running(const stun_transaction *transaction) {
   return timer_is_running(&transaction->timer);

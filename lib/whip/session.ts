@@ -1,6 +1,7 @@
 import type { RTCConfiguration } from '../connection/configuration';
 import { RTCPeerConnection } from '../connection/rtc-peer-connection';
 import { MediaStream } from '../media/media-stream';
+import { afterClose } from '../platform/after-close';
 import { checkInteger, toDictionary } from '../platform/arguments';
 import { domError } from '../platform/errors';
 import { TypedEventTarget, type EventHandler } from '../platform/event-target';
@@ -33,21 +34,11 @@ export function checkTimeout(timeoutMs = DEFAULT_TIMEOUT_MS): number {
   return checkInteger(timeoutMs, 1, MAX_TIMEOUT_MS, 'timeoutMs');
 }
 
-/** The standard fires nothing for `close()`, and a session must not outlive its connection. */
-class SessionConnection extends RTCPeerConnection {
-  afterClose?: () => void;
-
-  override close(): void {
-    super.close();
-    this.afterClose?.();
-  }
-}
-
 /** Either end of a WHIP or WHEP session: a connection that is closed once it is of no more use. */
 export class Session extends TypedEventTarget<SessionEventMap> {
   declare onclose: EventHandler<Session, SessionCloseEvent>;
 
-  readonly #connection: SessionConnection;
+  readonly #connection: RTCPeerConnection;
   readonly #stream = new MediaStream();
   readonly #timeoutMs: number;
   readonly #closing = new AbortController();
@@ -58,11 +49,11 @@ export class Session extends TypedEventTarget<SessionEventMap> {
   constructor({ configuration, timeoutMs }: SessionOptions) {
     super();
     this.#timeoutMs = checkTimeout(timeoutMs);
-    const pc = (this.#connection = new SessionConnection({
+    const pc = new RTCPeerConnection({
       ...toDictionary(configuration, 'configuration'),
       bundlePolicy: 'max-bundle',
-    }));
-    pc.afterClose = () => this.end('closed');
+    });
+    this.#connection = afterClose(pc, () => this.end('closed'));
     pc.on('track', ({ track }) => this.#stream.addTrack(track));
     pc.on('warning', ({ message }) => (this.#lastWarning = message));
     pc.on('connectionstatechange', () => this.watch());

@@ -2,6 +2,7 @@
 import type { RTCConfiguration } from '../connection/configuration';
 import { RTCPeerConnection } from '../connection/rtc-peer-connection';
 import type { RTCIceCandidateInit } from '../ice/rtc-ice-candidate';
+import { afterClose } from '../platform/after-close';
 import { internal } from '../platform/interface';
 import type { Format } from '../sdp/model';
 import type { RTCDtlsTransport } from '../transport/rtc-dtls-transport';
@@ -19,17 +20,6 @@ export interface PeerHost {
   send(message: KvsMessage, signal: AbortSignal): Promise<void>;
   error(error: KvsError): void;
   closed(reason: KvsCloseReason): void;
-}
-
-/** `close()` fires no event, and users may call it. */
-function createConnection(configuration: RTCConfiguration, closed: () => void): RTCPeerConnection {
-  const connection = new RTCPeerConnection(configuration);
-  const close = connection.close.bind(connection);
-  const value = () => {
-    close();
-    closed();
-  };
-  return Object.defineProperty(connection, 'close', { value, writable: true, configurable: true });
 }
 
 export class Peer {
@@ -55,7 +45,7 @@ export class Peer {
   constructor(configuration: RTCConfiguration, connectTimeoutMs: number, host: PeerHost) {
     this.#host = host;
     this.#timeoutMs = connectTimeoutMs;
-    this.connection = createConnection(configuration, () => this.close('closed'));
+    this.connection = afterClose(new RTCPeerConnection(configuration), () => this.close('closed'));
     this.#deadline = setTimeout(() => this.close('timeout'), connectTimeoutMs);
     this.connection.on('connectionstatechange', () => this.#stateChanged());
     this.connection.on('icecandidate', ({ candidate }) => {
@@ -145,6 +135,8 @@ export class Peer {
     await this.connection.setLocalDescription(description);
     this.#sendInstead([description]);
     if (description.type !== 'offer' || this.connectedAt === undefined) return;
+    // The offer before may have been rolled back, and so never answered.
+    this.#stopRepeating();
     const messages = [description];
     const timer = setInterval(() => this.#sendInstead(messages), this.#timeoutMs);
     this.#unanswered = { messages, timer };

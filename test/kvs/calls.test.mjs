@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
+import { setImmediate } from 'node:timers/promises';
 import { nativeUsage, RTCPeerConnection } from 'weir-rtc';
 import { KvsMaster } from 'weir-rtc/kvs';
 import { Inbox } from '../../dist/kvs/inbox.js';
@@ -69,6 +70,23 @@ describe('KvsMaster and KvsViewer', () => {
     delete channel.deliver;
     await once(late, 'open');
     assert.equal(viewer.opened.length, 1);
+  });
+
+  it('stop repeating an offer that was rolled back', async () => {
+    const timers = () => process.getActiveResourcesInfo().filter((type) => type === 'Timeout');
+    await setImmediate(); // by when the test's own time limit has its timer
+    const { length: before } = timers();
+    const master = await connected(kvs.master());
+    const viewer = await connected(kvs.viewer());
+    const lostOffers = [];
+    kvs.server.channel.deliver = (to, type) => type === 'SDP_OFFER' && lostOffers.push(to);
+    viewer.connection.createDataChannel('late');
+    await until(() => lostOffers.length === 1);
+    await viewer.connection.setLocalDescription({ type: 'rollback' });
+    await until(() => lostOffers.length === 2);
+    viewer.close();
+    master.close();
+    await until(() => timers().length <= before, { timeoutMs: 5000 });
   });
 
   it('find each other when the viewer is first, and again when the master restarts', async () => {

@@ -27,7 +27,7 @@ function version(): string {
   return (JSON.parse(manifest) as { version: string }).version;
 }
 
-/** The first signal lets the command finish its work, and the second does not wait for that. */
+/** The first signal lets the command finish its work. A Ctrl-C after it does not wait for that. */
 function interruption(): AbortSignal {
   const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {

@@ -3,7 +3,7 @@ import type { Writable } from 'node:stream';
 /** What every command is given. */
 export interface Context {
   terminal: Terminal;
-  /** Aborted by Ctrl-C. */
+  /** Aborted by Ctrl-C, SIGTERM or SIGHUP. */
   signal: AbortSignal;
 }
 
@@ -18,7 +18,7 @@ const PASSWORD_IN_URL = /(?:\/\/|\bturns?:)[^:]*:(.+)@/is;
 const ESCAPED_PASSWORD = /(\/\/[^:/]*:)[^/@]*@/g;
 const PASSWORD_IN_PARAMETER = /((?:pass\w*|pwd|token|key|secret|auth)=)[^&\s]+/gi;
 
-/** All that a command prints goes through here, and so cannot show a URL's password. */
+/** All that a command prints goes through here. Notes and warnings cannot show a URL's password. */
 export class Terminal {
   /** Leaves only results and warnings. */
   quiet = false;

@@ -72,7 +72,7 @@ export class MediaPlayer extends TypedEventTarget<MediaPlayerEventMap> {
   readonly durationMs: number | undefined;
 
   readonly #source: ByteSource;
-  readonly #tracks: PlayedTrack[] = [];
+  readonly #tracks: PlayedTrack[];
   readonly #playback: Playback;
   readonly #signal: AbortSignal | undefined;
   readonly #closing = new AbortController();

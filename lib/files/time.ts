@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { nativeUsage } from '../native/usage';
 
-/** Short enough for a timer, which takes more than 24 days for 1 ms. */
+/** A timer that is set to more than 24 days fires after 1 ms. */
 const LONGEST_WAIT_MS = 3_600_000;
 
 const DELIVERY_TURNS = 5;

@@ -21,7 +21,7 @@ export class Link {
   /** Returns the packets to carry in place of the one given: none, a changed one, or several. */
   tamper = (packet) => [packet];
 
-  counts = { delivered: 0, deliveredBytes: 0, lost: 0, overflowed: 0, largestPacket: 0 };
+  counts = { deliveredBytes: 0, largestPacket: 0 };
 
   #random;
   #busyUntilMs = 0;
@@ -41,9 +41,8 @@ export class Link {
   carry(original, deliver) {
     this.counts.largestPacket = Math.max(this.counts.largestPacket, original.length);
     for (const packet of this.tamper(original)) {
-      if (this.#random() < this.loss) this.counts.lost++;
-      else if (this.backlogMs > this.queueMs) this.counts.overflowed++;
-      else this.#enqueue(packet, deliver);
+      const isLost = this.#random() < this.loss;
+      if (!isLost && this.backlogMs <= this.queueMs) this.#enqueue(packet, deliver);
     }
     this.#deliverDue();
   }
@@ -63,7 +62,6 @@ export class Link {
     clearTimeout(this.#timer);
     while (this.#inFlight[0]?.dueMs <= performance.now()) {
       const { packet, deliver } = this.#inFlight.shift();
-      this.counts.delivered++;
       this.counts.deliveredBytes += packet.length;
       deliver(packet);
     }

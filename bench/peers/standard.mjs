@@ -1,8 +1,7 @@
 // What is the same for every library that has the W3C classes.
-import { Signalling } from '../../test/support/signalling.mjs';
 import { until } from '../../test/support/until.mjs';
 
-/** @import { RTCDataChannel, RTCPeerConnection } from 'weir-rtc' */
+/** @import { RTCDataChannel, RTCPeerConnection, RTCSessionDescriptionInit } from 'weir-rtc' */
 /** @import { Channel, Invitation, Pair } from './peer.mjs' */
 
 /**
@@ -24,6 +23,36 @@ async function opened(channel) {
 }
 
 /**
+ * Sets a description at both ends, and trickles the candidates behind it.
+ * @param {RTCPeerConnection} from
+ * @param {RTCPeerConnection} to
+ * @param {RTCSessionDescriptionInit} description
+ */
+function describe(from, to, description) {
+  const described = from
+    .setLocalDescription(description)
+    .then(() => to.setRemoteDescription(description));
+  from.onicecandidate = ({ candidate }) => {
+    if (!candidate) return;
+    described
+      .then(() => to.addIceCandidate(candidate))
+      .catch((/** @type {unknown} */ error) => {
+        if (to.connectionState !== 'closed') throw error;
+      });
+  };
+  return described;
+}
+
+/**
+ * @param {RTCPeerConnection} caller
+ * @param {RTCPeerConnection} callee
+ */
+async function negotiate(caller, callee) {
+  await describe(caller, callee, await caller.createOffer());
+  await describe(callee, caller, await callee.createAnswer());
+}
+
+/**
  * @param {() => RTCPeerConnection} createConnection
  * @returns {Promise<Pair>}
  */
@@ -36,7 +65,7 @@ export async function openStandardPair(createConnection) {
   const [near, far] = await Promise.all([
     opened(caller.createDataChannel('bench')),
     announced,
-    new Signalling(caller, callee).negotiate(),
+    negotiate(caller, callee),
   ]);
   // werift's close() returns a promise.
   /** @type {(pc: { close(): unknown }) => unknown} */

@@ -9,12 +9,10 @@ const IPV6_LINK_LOCAL = /^fe[89ab].:/i;
 
 const RECENT_MS = 100;
 
-type Interfaces = ReturnType<typeof networkInterfaces>;
-
-let recent: { at: number; interfaces: Interfaces } | undefined;
+let recent: { at: number; addresses: string[] } | undefined;
 
 /** Out of descriptors, Node says only "Unknown system error 24". */
-function listInterfaces(): Interfaces {
+function listInterfaces(): ReturnType<typeof networkInterfaces> {
   try {
     return networkInterfaces();
   } catch (error) {
@@ -24,26 +22,15 @@ function listInterfaces(): Interfaces {
   }
 }
 
-/**
- * For a connection's first gathering. Listing takes milliseconds on a host with many interfaces, so
- * a crowd that joins at once shares one list.
- */
-export function recentInterfaces(): Interfaces {
-  const now = performance.now();
-  if (!recent || now - recent.at > RECENT_MS) recent = { at: now, interfaces: listInterfaces() };
-  return recent.interfaces;
-}
-
-/** The addresses to gather on. By default the interfaces are read anew, so a restart follows a move. */
+/** The addresses to gather on. Interfaces are read anew, so a restart follows a move. */
 export function localAddresses(
   { addresses, interfaceFilter }: NetworkSettings,
   interfaces = listInterfaces,
 ): string[] {
   if (addresses && !interfaceFilter) return addresses;
-  const all: { name: string; address: string; loopback: boolean }[] = [];
-  for (const [name, entries = []] of Object.entries(interfaces())) {
-    for (const { address, internal } of entries) all.push({ name, address, loopback: internal });
-  }
+  const all = Object.entries(interfaces()).flatMap(([name, entries = []]) =>
+    entries.map(({ address, internal: loopback }) => ({ name, address, loopback })),
+  );
   const allows = (name: string, address: string) =>
     !interfaceFilter || interfaceFilter(name, address);
   if (addresses) {
@@ -56,4 +43,15 @@ export function localAddresses(
   const outward = allowed.filter(({ loopback }) => !loopback);
   const chosen = (outward.length > 0 ? outward : allowed).map(({ address }) => address);
   return [...new Set(chosen)].slice(0, MAX_LOCAL_ADDRESSES);
+}
+
+/**
+ * For a connection's first gathering. Listing takes milliseconds on a host with many interfaces, so
+ * a crowd that joins at once with the default settings shares one list.
+ */
+export function firstLocalAddresses(network: NetworkSettings): string[] {
+  if (network.addresses || network.interfaceFilter) return localAddresses(network);
+  const now = performance.now();
+  if (!recent || now - recent.at > RECENT_MS) recent = { at: now, addresses: localAddresses({}) };
+  return recent.addresses;
 }

@@ -1,5 +1,5 @@
 import type { Connection } from '../connection/connection';
-import { localAddresses, recentInterfaces } from '../ice/local-addresses';
+import { firstLocalAddresses, localAddresses } from '../ice/local-addresses';
 import { fire } from '../platform/events';
 import { SdpDocument } from '../sdp/document';
 import {
@@ -50,9 +50,9 @@ export class Negotiator {
     descriptions.check('local', type);
     if (type === 'rollback') return this.#rollBack();
 
-    const interfaces = this.hasSetLocalDescription ? undefined : recentInterfaces;
+    const list = this.hasSetLocalDescription ? localAddresses : firstLocalAddresses;
     // The user's filter runs here, where it may still throw or close the connection.
-    const addresses = localAddresses(connection.configuration.network ?? {}, interfaces);
+    const addresses = list(connection.configuration.network ?? {});
     connection.checkOpen();
     const authored = this.#author.resolve(type, sdp);
     this.hasSetLocalDescription = true;

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { localAddresses } from '../../dist/ice/local-addresses.js';
+import { setTimeout as delay } from 'node:timers/promises';
+import { firstLocalAddresses, localAddresses } from '../../dist/ice/local-addresses.js';
 
 const lo = [{ address: '127.0.0.1', internal: true }];
 const eth0 = ['10.0.0.2', 'fe80::2', 'fd00::2'].map((address) => ({ address, internal: false }));
@@ -22,5 +23,21 @@ describe('the local addresses', () => {
     assert.deepEqual(choose({ addresses }), addresses);
     const interfaceFilter = (name) => name !== 'docker0';
     assert.deepEqual(choose({ addresses, interfaceFilter }), ['127.0.0.1']);
+  });
+});
+
+describe("a first gathering's addresses", () => {
+  it('are shared for a moment, and then listed again', async () => {
+    const lists = [firstLocalAddresses({}), firstLocalAddresses({}), firstLocalAddresses({})];
+    assert.ok(new Set(lists).size < lists.length);
+    await delay(110);
+    assert.notEqual(firstLocalAddresses({}), lists[2]);
+    assert.deepEqual(firstLocalAddresses({}), localAddresses({}));
+  });
+
+  it('still follow the settings', () => {
+    firstLocalAddresses({});
+    assert.deepEqual(firstLocalAddresses({ addresses: ['127.0.0.2'] }), ['127.0.0.2']);
+    assert.deepEqual(firstLocalAddresses({ interfaceFilter: () => false }), []);
   });
 });

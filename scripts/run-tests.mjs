@@ -18,10 +18,11 @@ const NOT_BY_DEFAULT = ['interop', 'release', 'stress', 'support'];
 /** It measures a link in real time, so it has only the C tests beside it, which take one core. */
 const NEEDS_QUIET = 'test/interop/congestion.test.mjs';
 const WHOLE_CALLS = ['memory/readers', 'memory/channels', 'lifetime/exit'];
+const SOCKETS = ['api/network', 'browser/data-channels', 'browser/pass-through'];
 const SHARED_TRACKS = ['api/forwarding', 'api/encoded-source', 'api/bandwidth', 'memory/unread'];
 const VARIANTS = [
-  { env: { WEIR_RTC_IO: 'poll' }, tests: WHOLE_CALLS },
-  { env: { WEIR_RTC_OFFLOAD: '0' }, tests: WHOLE_CALLS },
+  { env: { WEIR_RTC_IO: 'poll' }, tests: [...WHOLE_CALLS, ...SOCKETS] },
+  { env: { WEIR_RTC_OFFLOAD: '0' }, tests: [...WHOLE_CALLS, ...SOCKETS] },
   { env: { WEIR_RTC_IO_THREADS: '3' }, tests: [...WHOLE_CALLS, ...SHARED_TRACKS] },
 ];
 

@@ -28,7 +28,7 @@ export class OperationsChain {
             if (this.#connection.closed) return;
             settle();
             // The caller's reaction runs first, and may chain the operation that comes next.
-            queueMicrotask(() => this.#advance(link));
+            void Promise.resolve().then(() => this.#advance(link));
           };
           operation().then(
             (value) => finish(() => resolve(value)),

@@ -5,6 +5,7 @@ import { domError, quote } from '../platform/errors';
 import { candidateAttribute, parseCandidate } from '../sdp/candidate';
 import type { SdpDocument } from '../sdp/document';
 import type { Section } from '../sdp/model';
+import type { Transports } from '../transport/transports';
 
 type Init = Required<RTCIceCandidateInit>;
 
@@ -23,24 +24,37 @@ function targetSections(remote: SdpDocument, { sdpMid, sdpMLineIndex }: Init): S
   throw refuse(`The remote description has no section with ${name}`);
 }
 
+interface Place {
+  document: SdpDocument;
+  sections: Section[];
+}
+
+/** A candidate belongs to one ICE generation, which may be in the current description alone. */
+function placeIn(document: SdpDocument, targets: Section[], init: Init): Place {
+  const sections = targets.map(({ mid, ice }) => {
+    const section = document.section(mid);
+    const generation = init.usernameFragment || ice?.usernameFragment;
+    return section?.ice?.usernameFragment === generation ? section : undefined;
+  });
+  return { document, sections: sections.filter((section) => section !== undefined) };
+}
+
+function addTo({ document, sections }: Place, candidate: string, transports: Transports): void {
+  const section = sections[0];
+  if (!section) return;
+  if (candidate === '') sections.forEach((each) => document.endCandidates(each));
+  else document.addCandidate(section, candidate);
+  transports.deliverCandidates(document, candidate ? { section, candidate } : undefined);
+}
+
 export async function addCandidate(connection: Connection, init: Init): Promise<void> {
   const { descriptions, transports } = connection;
   const { remote } = descriptions;
   if (!remote) throw domError('InvalidStateError', 'A candidate needs a remote description first');
   const targets = targetSections(remote, init).filter(({ rejected }) => !rejected);
   if (targets.length === 0) return;
-
-  // A candidate belongs to one ICE generation, which may be in the current description alone.
-  const places: { document: SdpDocument; section: Section }[] = [];
-  for (const document of descriptions.all('remote')) {
-    for (const { mid, ice } of targets) {
-      const generation = init.usernameFragment || ice?.usernameFragment;
-      const section = document.section(mid);
-      if (section && section.ice?.usernameFragment === generation)
-        places.push({ document, section });
-    }
-  }
-  if (places.length === 0) {
+  const places = descriptions.all('remote').map((document) => placeIn(document, targets, init));
+  if (places.every(({ sections }) => sections.length === 0)) {
     throw refuse(`No remote description has the ice-ufrag ${quote(init.usernameFragment ?? '')}`);
   }
 
@@ -49,13 +63,5 @@ export async function addCandidate(connection: Connection, init: Init): Promise<
   if (candidate !== '' && !parseCandidate(candidate)) {
     throw refuse(`The candidate ${quote(init.candidate)} is malformed`);
   }
-  for (const { document, section } of places) {
-    if (candidate === '') document.endCandidates(section);
-    else document.addCandidate(section, candidate);
-  }
-  for (const document of descriptions.all('remote')) {
-    const section = places.find((place) => place.document === document)?.section;
-    if (section)
-      transports.deliverCandidates(document, candidate ? { section, candidate } : undefined);
-  }
+  places.forEach((place) => addTo(place, candidate, transports));
 }

@@ -131,12 +131,15 @@ const bundleOf = (names) => `"use strict";\nconst modules = ${tableOf(names)};\n
 /** Finds out by loading them, with a stand-in for the addon, which may not be built yet. */
 function modulesThatRunOnLoading() {
   const require = createRequire(import.meta.url);
-  /** @param {string} name */
+  /** @type {(name: string) => unknown} */
   const standIn = (name) => (name === 'node-gyp-build' ? () => ({ listen() {} }) : require(name));
-  const trial = `${bundleOf([...bundled.keys()])} loadModule("index.js"); return [...loaded.keys()];`;
-  return /** @type {string[]} */ (
-    compileFunction(trial, ['require', 'module', '__dirname'])(standIn, {}, '')
+  const trial = /** @type {(...args: unknown[]) => string[]} */ (
+    compileFunction(
+      `${bundleOf([...bundled.keys()])} loadModule("index.js"); return [...loaded.keys()];`,
+      ['require', 'module', '__dirname'],
+    )
   );
+  return trial(standIn, {}, '');
 }
 
 addToBundle('index.js');

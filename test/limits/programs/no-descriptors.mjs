@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
+import { setTimeout as delay } from 'node:timers/promises';
 import { RTCPeerConnection, VideoSource, nativeUsage } from 'weir-rtc';
 import { LoopbackCall } from '../../support/loopback-call.mjs';
 import { connect } from '../../support/signalling.mjs';
@@ -43,6 +44,7 @@ opened.push(call);
 const whileCalling = (attempt) =>
   withNoDescriptor(async () => (await Promise.all([call.exchange(), attempt()]))[1]);
 
+await delay(150); // until the call's listing is too old to be shared
 const unlisted = peer();
 told['listing the interfaces'] = await whileCalling(() => unlisted.setLocalDescription());
 told['binding a port'] = await whileCalling(async () => {

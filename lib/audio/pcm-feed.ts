@@ -9,7 +9,7 @@ export class PcmFeed extends Feed {
   constructor(label: string, owner: object, settings: PcmSourceSettings) {
     super('audio', label, addon.now());
     this.owner = owner;
-    this.source = new addon.PcmSource(this.native, settings);
+    this.source = this.openOnNative((native) => new addon.PcmSource(native, settings));
   }
 
   override end(): void {

@@ -131,6 +131,16 @@ export class Feed {
     return new addon.Track(this.kind, undefined, this.receivedBy);
   }
 
+  /** For a subclass's constructor, which leaves nothing behind if it fails. */
+  protected openOnNative<T>(open: (native: NativeTrack) => T): T {
+    try {
+      return open(this.native);
+    } catch (error) {
+      this.#native?.close();
+      throw error;
+    }
+  }
+
   setFormats(formats: Format[]): void {
     this.formats = formats;
     this.#notify();

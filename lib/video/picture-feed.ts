@@ -59,7 +59,7 @@ export class PictureFeed extends Feed {
     super('video', label, addon.now());
     this.owner = owner;
     this.#tuning = tuning;
-    this.source = new addon.PictureSource(this.native, pattern);
+    this.source = this.openOnNative((native) => new addon.PictureSource(native, pattern));
     this.#forReaders = this.#openEncoder(this.native, FOR_READERS);
   }
 

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { closeSync, openSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { RTCPeerConnection, VideoSource, nativeUsage } from 'weir-rtc';
+import { RTCIceCandidate, RTCPeerConnection, VideoSource, nativeUsage } from 'weir-rtc';
 import { LoopbackCall } from '../../support/loopback-call.mjs';
 import { connect } from '../../support/signalling.mjs';
 
@@ -37,7 +37,10 @@ async function gatherUntil(type, configuration) {
   return event;
 }
 
-const told = { 'the first connection': await withNoDescriptor(() => peer()) };
+const told = { 'reading the rest of the code': await withNoDescriptor(() => peer()) };
+// This reads it, and starts no thread.
+new RTCIceCandidate({ sdpMid: '0' });
+told['the first connection'] = await withNoDescriptor(() => peer());
 
 const call = await new LoopbackCall().connect();
 opened.push(call);

@@ -23,7 +23,8 @@ function loadModule(name) {
   if (!loaded.has(name)) {
     loaded.set(name, {});
     try {
-      (modules[name] ?? require("./${REST}")[name])(loaded.get(name), loadModule);
+      if (!modules[name]) Object.assign(modules, require("./${REST}"));
+      modules[name](loaded.get(name), loadModule);
     } catch (error) {
       loaded.delete(name);
       throw error;

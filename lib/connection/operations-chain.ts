@@ -28,6 +28,7 @@ export class OperationsChain {
             if (this.#connection.closed) return;
             settle();
             // The caller's reaction runs first, and may chain the operation that comes next.
+            // queueMicrotask would do too, but makes an AsyncResource each time.
             void Promise.resolve().then(() => this.#advance(link));
           };
           operation().then(

@@ -49,9 +49,7 @@ function parseLine(text: string, number: number): Line {
   if (!/^[a-z]=/i.test(text)) throw syntaxError({ number, text }, 'is not of the form x=value');
   const type = text.slice(0, 2).toLowerCase();
   if (type !== 'a=') return { number, text, key: type, value: text.slice(2).trim() };
-  const colon = text.indexOf(':');
-  const name = text.slice(2, colon < 0 ? undefined : colon).trim();
-  const value = colon < 0 ? '' : text.slice(colon + 1).trim();
+  const [name, value] = cut(text.slice(2), ':');
   // No attribute may pass for a line of another type.
   return { number, text, key: name.includes('=') ? '' : name.toLowerCase(), value };
 }

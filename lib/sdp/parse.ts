@@ -64,7 +64,7 @@ type Inheritable = Partial<Section & IceCredentials>;
 
 function parseInheritable(attributes: Attributes, session: Inheritable = {}): Inheritable {
   const setup = attributes.value('setup')?.toLowerCase();
-  const extensions = attributes.has('extmap') ? parseExtensions(attributes) : [];
+  const extensions = parseExtensions(attributes);
   return {
     usernameFragment: attributes.value('ice-ufrag') ?? session.usernameFragment,
     password: attributes.value('ice-pwd') ?? session.password,
@@ -72,7 +72,7 @@ function parseInheritable(attributes: Attributes, session: Inheritable = {}): In
     setup: SETUPS.find((known) => known === setup) ?? session.setup,
     direction: DIRECTIONS.find((direction) => attributes.has(direction)) ?? session.direction,
     extensions: extensions.length > 0 ? extensions : session.extensions,
-    maxBitrate: (attributes.has('b=') && parseMaxBitrate(attributes)) || session.maxBitrate,
+    maxBitrate: parseMaxBitrate(attributes) ?? session.maxBitrate,
     endOfCandidates: attributes.has('end-of-candidates') || session.endOfCandidates,
   };
 }
@@ -103,20 +103,14 @@ function parseSection(block: Block, session: Inheritable): Section {
   }
 
   const attributes = new Attributes(block);
-  const given = parseInheritable(attributes, session);
-  const { usernameFragment, password } = given;
+  const { usernameFragment, password, ...inherited } = parseInheritable(attributes, session);
   const mid = words(attributes.value('mid') ?? '')[0] ?? '';
   const section = emptySection(kind.toLowerCase(), protocol, mid);
+  Object.assign(section, present(inherited));
   section.formats = formats;
   section.rejected = port === 0 && !attributes.has('bundle-only');
   section.candidates = parseCandidates(attributes);
   if (usernameFragment && password) section.ice = { usernameFragment, password };
-  if (given.fingerprints) section.fingerprints = given.fingerprints;
-  if (given.setup) section.setup = given.setup;
-  if (given.direction) section.direction = given.direction;
-  if (given.extensions) section.extensions = given.extensions;
-  if (given.maxBitrate) section.maxBitrate = given.maxBitrate;
-  if (given.endOfCandidates) section.endOfCandidates = true;
 
   if (isRtp(section)) {
     section.codecs = parseCodecs(formats, attributes);
@@ -174,7 +168,7 @@ export function parseSdp(sdp: string): Description {
 
   const inheritable = parseInheritable(session);
   const sections = blocks.map((block) => parseSection(block, inheritable));
-  if (sections[0] && session.has('candidate'))
+  if (sections[0])
     sections[0].candidates = [...parseCandidates(session), ...sections[0].candidates];
   const bundles = parseBundles(session, sections);
   bundles.forEach(shareTransport);

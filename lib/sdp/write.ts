@@ -96,7 +96,7 @@ function addSection(lines: string[], section: Section, trickle: boolean): void {
 type Origin = Pick<Description, 'sessionId' | 'sessionVersion'>;
 
 export function writeHead({ sessionId, sessionVersion }: Origin): string {
-  return `v=0\r\no=- ${sessionId} ${sessionVersion} IN IP4 127.0.0.1\r\ns=-\r\nt=0 0\r\n`;
+  return joinLines(['v=0', `o=- ${sessionId} ${sessionVersion} IN IP4 127.0.0.1`, 's=-', 't=0 0']);
 }
 
 /** All that follows the head. */

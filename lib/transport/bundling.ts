@@ -20,7 +20,6 @@ export function groupsOf({
   bundles,
 }: Pick<Description, 'sections' | 'bundles'>): Group[] {
   const live = sections.filter(isLive);
-  if (live.length <= 1) return live.map((section) => [section]);
   const byMid = new Map(live.map((section) => [section.mid, section]));
   const bundleOf = new Map<Section, Group>();
   for (const mids of bundles) {

@@ -20,6 +20,12 @@ mend sctputil.c '/^sctp_notify_stream_reset(/,/^}/ { /m_notify = sctp_get_mbuf_f
 for (; number_entries > 512; number_entries -= 512, list += 512) sctp_notify_stream_reset(stcb, 512, list, flag);
 }'
 
+# When both ends connect at once, as in WebRTC, it makes the table of inbound streams twice over.
+# No message can have reached the first before the handshake ends.
+mend sctp_input.c '/^\t\/\* open the requested streams \*\/$/a \
+if (asoc->strmin && SCTP_GET_STATE(stcb) == SCTP_STATE_COOKIE_ECHOED && \
+    asoc->streamincnt == min(asoc->max_inbound_streams, ntohs(init->num_outbound_streams))) return (0);'
+
 # Each of these files says why.
 cat "$additions"/*.inc >>sctp_usrreq.c
 mend sctp_os_userspace.h 's/(type \*)malloc(zone);/(type *)weir_take_block(zone);/'

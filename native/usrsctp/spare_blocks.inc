@@ -2,7 +2,11 @@
 // packet, in bursts too long for malloc's own cache, so those that it frees are kept for the next.
 // There is no lock, since native/core/sctp/stack.c lets in one thread at a time.
 
-enum { WEIR_STEP_BYTES = 16, WEIR_LARGEST_BYTES = MCLBYTES, WEIR_SPARE_BYTES_OF_A_SIZE = 512 * 1024 };
+enum {
+  WEIR_STEP_BYTES = 16,
+  WEIR_LARGEST_BYTES = MCLBYTES,
+  WEIR_SPARE_BYTES_OF_A_SIZE = 512 * 1024
+};
 
 static struct weir_spares {
   void *first;  // each holds the next
@@ -20,13 +24,15 @@ void *weir_take_block(size_t size) {
   void **block = spares->first;
   if (!block) return malloc(steps * WEIR_STEP_BYTES);
   spares->first = *block;
+  __builtin_prefetch(spares->first, 1);  // a long list has left the cache
   spares->bytes -= steps * WEIR_STEP_BYTES;
   return block;
 }
 
 void weir_keep_block(size_t size, void *block) {
   size_t steps = weir_steps_of(size);
-  if (!block || size > WEIR_LARGEST_BYTES || weir_spares[steps].bytes >= WEIR_SPARE_BYTES_OF_A_SIZE) {
+  if (!block || size > WEIR_LARGEST_BYTES ||
+      weir_spares[steps].bytes >= WEIR_SPARE_BYTES_OF_A_SIZE) {
     free(block);
     return;
   }

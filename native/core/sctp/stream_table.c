@@ -31,6 +31,11 @@ bool stream_table_use(stream_table *self, struct socket *socket, uint16_t stream
   return true;
 }
 
+// When both ends connect at once, a COOKIE ACK follows the COOKIE ECHO that ended the handshake.
+static bool touches_no_stream(unsigned type) {
+  return type == SACK || type == HEARTBEAT || type == COOKIE_ACK;
+}
+
 bool stream_table_admit(stream_table *self, struct socket *socket, weir_bytes packet) {
   reader in = chunks_of(packet);
   chunk next;
@@ -38,7 +43,7 @@ bool stream_table_admit(stream_table *self, struct socket *socket, weir_bytes pa
     if (next.type == DATA) {
       read_u32(&next.body);
       if (!stream_table_use(self, socket, read_u16(&next.body))) return false;
-    } else if (next.type != SACK && next.type != HEARTBEAT && !unfold(self, socket)) {
+    } else if (!touches_no_stream(next.type) && !unfold(self, socket)) {
       return false;
     }
   }

@@ -1,4 +1,4 @@
-import { subscribe, unsubscribe, type Delivered, type NativeListener } from '../native/addon';
+import { subscribe, unsubscribe, type NativeListener } from '../native/addon';
 import type { NativeConnection, NativeId } from '../native/binding';
 import type { ChannelEvent } from '../native/events';
 import { domError } from '../platform/errors';
@@ -116,7 +116,7 @@ export class Channel implements NativeListener<ChannelEvent> {
     if (this.state === 'connecting') this.#setState('open');
   }
 
-  handleEvent(event: Delivered<ChannelEvent>): void {
+  handleEvent(event: ChannelEvent): void {
     switch (event.type) {
       case 'channelopen':
         this.markOpen();

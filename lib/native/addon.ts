@@ -6,11 +6,8 @@ import { loadBinding } from './load';
 
 export const addon = loadBinding();
 
-/** Events of one kind, without the batches of messages, which arrive one by one. */
-export type Delivered<E> = Exclude<E, { type: 'messages' }>;
-
 export interface NativeListener<E = never> {
-  handleEvent(event: Delivered<E>): void;
+  handleEvent(event: E): void;
   handleMessage?(message: string | ArrayBuffer): void;
 }
 
@@ -39,33 +36,45 @@ function listenerOf(id: NativeId): AnyListener | undefined {
   return entry instanceof WeakRef ? entry.deref() : entry;
 }
 
-function deliverEvent(event: Delivered<NativeEvent>): void {
-  listenerOf(event.target)?.handleEvent(event);
+const READABLE = { type: 'readable' } as const;
+
+function deliverEvent(target: NativeId, event: NativeEvent): void {
+  listenerOf(target)?.handleEvent(event);
 }
 
 function deliverMessage(channel: NativeId, message: string | ArrayBuffer): void {
   listenerOf(channel)?.handleMessage?.(message);
 }
 
-/**
- * Each event is a task of its own, so code that awaits one is listening again before the next.
- * The next batch waits in the addon's bounded queues until this one has been delivered.
- */
-function deliverBatch(): void {
-  const events = addon.takeEvents();
-  if (events.length === 0) return;
-  for (const event of events) {
-    if (event.type === 'messages') {
-      for (const message of event.messages) queueTask(deliverMessage, event.target, message);
-      continue;
-    }
-    queueTask(deliverEvent, event);
-    // A channel that the peer opened fires `open` too, and before its first message.
-    if (event.type === 'datachannel') {
-      queueTask(deliverEvent, { type: 'channelopen', target: event.channel } as const);
-    }
-  }
-  queueTask(deliverBatch);
+function deliverReadable(readers: NativeId[]): void {
+  for (const reader of readers) listenerOf(reader)?.handleEvent(READABLE);
 }
 
-addon.listen(deliverBatch);
+function queueEvent(target: NativeId, event: NativeEvent): void {
+  queueTask(deliverEvent, target, event);
+  // A channel that the peer opened fires `open` too, and before its first message.
+  if (event.type === 'datachannel') queueEvent(event.channel, { type: 'channelopen' });
+}
+
+function queueMessages(channel: NativeId, ...messages: (string | ArrayBuffer)[]): void {
+  for (const message of messages) queueTask(deliverMessage, channel, message);
+}
+
+function queueSent(channel: NativeId, bytes: number, messages: number): void {
+  queueEvent(channel, { type: 'sent', bytes, messages });
+}
+
+function queueReadable(...readers: NativeId[]): void {
+  queueTask(deliverReadable, readers);
+}
+
+/**
+ * Each event is a task of its own, so code that awaits one is listening again before the next.
+ * Only readers share one, since each is there at most once. The next batch waits in the addon's
+ * bounded queues until this one has been delivered.
+ */
+function takeBatch(): void {
+  if (addon.takeEvents(queueEvent, queueMessages, queueSent, queueReadable)) queueTask(takeBatch);
+}
+
+addon.listen(takeBatch);

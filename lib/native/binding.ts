@@ -13,7 +13,7 @@ import type {
   PcmReaderSettings,
   PcmSourceSettings,
 } from './audio';
-import type { NativeEvent } from './events';
+import type { EventReceivers } from './events';
 import type {
   CandidateSettings,
   ChannelSettings,
@@ -62,13 +62,13 @@ export interface Binding extends VideoBinding {
   /** RSA with exponent 65537 and 1024 to 8192 bits, made on Node's thread pool. */
   createRsaCertificate(lifetimeMs: number, bits: number): Promise<NativeCertificate>;
 
-  /**
-   * Called once. `wake` runs when events wait, and not again until `takeEvents` has returned an
-   * empty array. Taking messages reopens the SCTP receive window, so take a batch only when the one
-   * before it has been delivered.
-   */
+  /** Called once. `wake` runs when events wait, and not again until `takeEvents` returns false. */
   listen(wake: () => void): void;
-  takeEvents(): NativeEvent[];
+  /**
+   * Taking messages reopens the SCTP receive window. So after `true`, take the next batch only when
+   * this one has been delivered.
+   */
+  takeEvents(...receivers: EventReceivers): boolean;
 
   /** The clock of every native timestamp: monotonic microseconds. */
   now(): number;

@@ -1,9 +1,17 @@
-/** What the addon reports. `target` is the id of the object that an event is about. */
+/** What the addon reports. */
 import type { NativeId } from './binding';
 import type { CandidateSettings, ChannelSettings } from './settings';
 import type { NativeStats } from './stats';
 
-export type NativeEvent = { target: NativeId } & (
+/** They get each event with the id of what it is about, and run none of the user's code. */
+export type EventReceivers = [
+  event: (target: NativeId, event: NativeEvent) => void,
+  messages: (channel: NativeId, ...messages: (string | ArrayBuffer)[]) => void,
+  sent: (channel: NativeId, bytes: number, messages: number) => void,
+  readable: (...readers: NativeId[]) => void,
+];
+
+export type NativeEvent =
   | ConnectionEvent
   | TransportEvent
   | SenderEvent
@@ -12,8 +20,7 @@ export type NativeEvent = { target: NativeId } & (
   | TrackEvent
   | ReaderEvent
   | PcmSourceEvent
-  | PictureEncoderEvent
-);
+  | PictureEncoderEvent;
 
 export interface NativeCandidate extends CandidateSettings {
   relatedAddress?: string;
@@ -79,7 +86,6 @@ export type ReceiverEvent = { type: 'receiving'; receiving: boolean };
 
 export type ChannelEvent =
   | { type: 'channelopen' }
-  | { type: 'messages'; messages: (string | ArrayBuffer)[] }
   /** This much more has left the channel's queue. */
   | { type: 'sent'; bytes: number; messages: number }
   /** The peer began to close it. */

@@ -16,7 +16,9 @@ void Listen(const Napi::CallbackInfo &info) {
 }
 
 Napi::Value TakeEvents(const Napi::CallbackInfo &info) {
-  return Mailbox::Of(info.Env())->Take(info.Env());
+  auto receiver = [&info](size_t index) { return Argument(info[index], "receiver").Function(); };
+  Mailbox::Receivers receivers{receiver(0), receiver(1), receiver(2), receiver(3)};
+  return Napi::Boolean::New(info.Env(), Mailbox::Of(info.Env())->Take(receivers));
 }
 
 Napi::Value Now(const Napi::CallbackInfo &info) {

@@ -1,6 +1,6 @@
 #include "addon/mailbox.h"
 
-#include <cstring>
+#include <algorithm>
 
 #include "addon/allocation.h"
 #include "addon/state.h"
@@ -9,19 +9,11 @@ namespace weir {
 namespace {
 
 constexpr size_t kBacklogToMergeStates = 1024;
+// A run becomes the arguments of one call.
+constexpr size_t kMaxRun = 256;
 
 // The head of each I/O thread's list.
 thread_local Mailbox *first_to_wake;
-
-// Always a copy: it is the user's to keep, and frees the native memory at once.
-Napi::Value ToMessage(Napi::Env env, const weir_frame &message) {
-  if (message.text) {
-    return Napi::String::New(env, reinterpret_cast<const char *>(message.data), message.size);
-  }
-  auto buffer = Napi::ArrayBuffer::New(env, message.size);
-  if (message.size > 0) std::memcpy(buffer.Data(), message.data, message.size);
-  return buffer;
-}
 
 }  // namespace
 
@@ -66,35 +58,47 @@ void Mailbox::Hold(Napi::Env env) {
   if (holds_++ == 0 && signal_) napi_ref_threadsafe_function(env, signal_);
 }
 
-Napi::Array Mailbox::Take(Napi::Env env) {
+bool Mailbox::Take(const Receivers &receivers) {
   std::vector<Event> events;
-  {
-    std::lock_guard lock(mutex_);
-    events.swap(events_);
-    mergeable_.clear();
-    armed_ = events.empty();
-  }
-  auto taken = Napi::Array::New(env);
-  uint32_t count = 0;
-  for (Event &event : events) {
+  std::unique_lock lock(mutex_);
+  events.swap(events_);
+  mergeable_.clear();
+  // Readers hold themselves back. Anything else could pile up in JavaScript.
+  bool again = std::any_of(events.begin(), events.end(),
+                           [](const Event &event) { return event.kind != Kind::kReadable; });
+  armed_ = !again;
+  lock.unlock();
+
+  for (const Event &event : events) {
     if (event.creditor) ReturnCredit(event.creditor, event.credit);
-    if (!event.type) {
-      if (--holds_ == 0 && signal_) napi_unref_threadsafe_function(env, signal_);
-      continue;
+    if (event.kind != Kind::kRelease) {
+      Pass(event, receivers);
+    } else if (--holds_ == 0 && signal_) {
+      napi_unref_threadsafe_function(receivers.event.Env(), signal_);
     }
-    Fields fields(env);
-    fields.Set("target", event.target).Set("type", event.type);
-    if (event.fill) event.fill(fields);
-    if (event.sent_messages > 0) {
-      fields.Set("bytes", event.sent_bytes).Set("messages", event.sent_messages);
-    } else if (!event.messages.empty()) {
-      fields.SetEach("messages", event.messages,
-                     [env](const FramePtr &message) { return ToMessage(env, *message); });
-    }
-    taken.Set(count++, fields.object());
   }
-  // Nothing but releases must not pass for an empty mailbox, which would leave it unarmed.
-  return count == 0 && !events.empty() ? Take(env) : taken;
+  return again;
+}
+
+void Mailbox::Pass(const Event &event, const Receivers &receivers) {
+  Napi::Env env = receivers.event.Env();
+  auto number = [env](auto value) -> napi_value { return Napi::Number::From(env, value); };
+  if (event.kind == Kind::kMessages) {
+    std::vector<napi_value> values{number(event.target)};
+    event.messages.AppendTo(env, values);
+    receivers.messages.Call(values);
+  } else if (event.kind == Kind::kSent) {
+    receivers.sent.Call(
+        {number(event.target), number(event.sent_bytes), number(event.sent_messages)});
+  } else if (event.kind == Kind::kReadable) {
+    std::vector<napi_value> values(event.readers.size());
+    std::transform(event.readers.begin(), event.readers.end(), values.begin(), number);
+    receivers.readable.Call(values);
+  } else {
+    Fields fields(env);
+    if (event.fill) event.fill(fields);
+    receivers.event.Call({number(event.target), fields.Set("type", event.type).object()});
+  }
 }
 
 template <typename Change>
@@ -112,6 +116,15 @@ Mailbox::Event &Mailbox::Add(Id target, const char *type) {
   event.target = target;
   event.type = type;
   return event;
+}
+
+Mailbox::Event &Mailbox::ContinueRun(Kind kind, Id target) {
+  const Event *last = events_.empty() ? nullptr : &events_.back();
+  if (!last || last->kind != kind || last->target != target ||
+      last->messages.size() + last->readers.size() == kMaxRun) {
+    Add(target, nullptr).kind = kind;
+  }
+  return events_.back();
 }
 
 Mailbox::Event &Mailbox::FindOrAdd(Id target, const char *type) {
@@ -136,11 +149,10 @@ void Mailbox::PostState(Id target, const char *type, Filler fill) {
 
 void Mailbox::PostMessage(ConnectionState &connection, Id channel, weir_frame *message) {
   Edit([&] {
-    if (events_.empty() || events_.back().target != channel || events_.back().messages.empty()) {
-      Add(channel, "messages").creditor = connection.shared_from_this();
-    }
-    events_.back().credit += weir_frame_cost(message);
-    events_.back().messages.emplace_back(weir_frame_ref(message));
+    Event &run = ContinueRun(Kind::kMessages, channel);
+    if (!run.creditor) run.creditor = connection.shared_from_this();
+    run.credit += weir_frame_cost(message);
+    run.messages.Add(message);
   });
 }
 
@@ -148,12 +160,17 @@ void Mailbox::PostSent(Id channel, size_t bytes) {
   Edit([&] {
     // Runs of one channel's messages are the rule, and need no search.
     bool again = last_sent_ < events_.size() && events_[last_sent_].target == channel &&
-                 events_[last_sent_].sent_messages > 0;
+                 events_[last_sent_].kind == Kind::kSent;
     Event &event = again ? events_[last_sent_] : FindOrAdd(channel, "sent");
     last_sent_ = static_cast<size_t>(&event - events_.data());
+    event.kind = Kind::kSent;
     event.sent_bytes += bytes;
     event.sent_messages++;
   });
+}
+
+void Mailbox::PostReadable(Id reader) {
+  Edit([&] { ContinueRun(Kind::kReadable, 0).readers.push_back(reader); });
 }
 
 void Mailbox::PostCharged(ConnectionState &connection, size_t credit, const char *type,
@@ -167,7 +184,7 @@ void Mailbox::PostCharged(ConnectionState &connection, size_t credit, const char
 }
 
 void Mailbox::PostRelease() {
-  Post(0, nullptr);
+  Edit([&] { Add(0, nullptr).kind = Kind::kRelease; });
 }
 
 void Mailbox::WakeAll() {

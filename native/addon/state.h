@@ -96,7 +96,7 @@ struct ReaderState : Addressee, FrameSink, Parcel {
   ~ReaderState() override { Free(); }
   void Free();
   weir_delivery OnFrame(weir_frame *frame, weir_time now) override;
-  void Deliver() override { mailbox->Post(id, "readable"); }
+  void Deliver() override { mailbox->PostReadable(id); }
   // Under the lock. True once for each time that JavaScript has seen the queue empty.
   bool NeedsWaking() { return !weir_queue_is_empty(queue) && std::exchange(armed, false); }
 

@@ -1,0 +1,28 @@
+// Messages of one channel, in order, on their way to JavaScript. Small ones are packed side by
+// side: a block that one thread makes and another frees costs far more than a short copy.
+#pragma once
+
+#include <vector>
+
+#include "addon/engine.h"
+
+namespace weir {
+
+class MessageRun {
+ public:
+  size_t size() const { return entries_.size(); }
+  void Add(weir_frame *message);
+  void AppendTo(Napi::Env env, std::vector<napi_value> &values) const;
+
+ private:
+  struct Entry {
+    FramePtr large;  // or else its bytes are the next in `packed_`
+    uint32_t size;
+    bool text;
+  };
+
+  std::vector<Entry> entries_;
+  std::vector<uint8_t> packed_;
+};
+
+}  // namespace weir

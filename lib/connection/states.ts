@@ -11,31 +11,53 @@ export type RTCIceConnectionState = RTCIceTransportState;
 export type RTCPeerConnectionState =
   'new' | 'connecting' | 'connected' | 'disconnected' | 'failed' | 'closed';
 
-function gatheringStateOf(transports: Transport[]): RTCIceGatheringState {
-  const states = transports.map(({ gatheringState }) => gatheringState);
-  if (states.includes('gathering')) return 'gathering';
-  return states.includes('complete') ? 'complete' : 'new';
+/** How many of the transports that have started are in each state. */
+class Census {
+  total = 0;
+  readonly gathering = { new: 0, gathering: 0, complete: 0 };
+  readonly ice = {
+    new: 0,
+    checking: 0,
+    connected: 0,
+    completed: 0,
+    disconnected: 0,
+    failed: 0,
+    closed: 0,
+  };
+  readonly dtls = { new: 0, connecting: 0, connected: 0, failed: 0, closed: 0 };
+
+  constructor(transports: Transport[]) {
+    for (const { session, gatheringState, iceState, dtlsState } of transports) {
+      if (!session) continue;
+      this.total++;
+      this.gathering[gatheringState]++;
+      this.ice[iceState]++;
+      this.dtls[dtlsState]++;
+    }
+  }
 }
 
-function iceStateOf(transports: Transport[]): RTCIceConnectionState {
-  const states = transports.map(({ iceState }) => iceState);
-  if (states.includes('failed')) return 'failed';
-  if (states.includes('disconnected')) return 'disconnected';
-  if (states.every((state) => state === 'new')) return 'new';
-  return states.every((state) => state === 'connected') ? 'connected' : 'checking';
+function gatheringStateOf({ gathering }: Census): RTCIceGatheringState {
+  if (gathering.gathering > 0) return 'gathering';
+  return gathering.complete > 0 ? 'complete' : 'new';
+}
+
+function iceStateOf({ ice, total }: Census): RTCIceConnectionState {
+  if (ice.failed > 0) return 'failed';
+  if (ice.disconnected > 0) return 'disconnected';
+  if (ice.new === total) return 'new';
+  return ice.connected === total ? 'connected' : 'checking';
 }
 
 function connectionStateOf(
-  transports: Transport[],
+  { dtls, total }: Census,
   ice: RTCIceConnectionState,
 ): RTCPeerConnectionState {
-  const states = transports.map(({ dtlsState }) => dtlsState);
-  const allAre = (wanted: string) =>
-    states.every((state) => state === wanted || state === 'closed');
-  if (ice === 'failed' || states.includes('failed')) return 'failed';
+  const open = total - dtls.closed;
+  if (ice === 'failed' || dtls.failed > 0) return 'failed';
   if (ice === 'disconnected') return 'disconnected';
-  if (ice === 'new' && allAre('new')) return 'new';
-  return ice === 'connected' && allAre('connected') ? 'connected' : 'connecting';
+  if (ice === 'new' && dtls.new === open) return 'new';
+  return ice === 'connected' && dtls.connected === open ? 'connected' : 'connecting';
 }
 
 export class ConnectionStates {
@@ -54,10 +76,10 @@ export class ConnectionStates {
     const owner = this.#owner;
     if (owner.closed) return;
     const { gathering, ice, connection } = this;
-    const started = owner.transports.all.filter(({ session }) => session);
-    this.gathering = gatheringStateOf(started);
-    this.ice = iceStateOf(started);
-    this.connection = connectionStateOf(started, this.ice);
+    const census = new Census(owner.transports.all);
+    this.gathering = gatheringStateOf(census);
+    this.ice = iceStateOf(census);
+    this.connection = connectionStateOf(census, this.ice);
 
     fireOnTransport?.();
     if (this.gathering !== gathering && !owner.closed) {

@@ -6,8 +6,8 @@ import { simulcastOf } from '../rtp/agreement';
 import type { Transceiver } from '../rtp/transceiver';
 import { answerDirection } from '../sdp/direction';
 import type { SdpDocument } from '../sdp/document';
+import { groupsOf, type Group } from '../sdp/groups';
 import { sameCredentials, type Section } from '../sdp/model';
-import { groupsOf, type Group } from '../transport/bundling';
 import {
   dataSection,
   describeRejected,

@@ -87,7 +87,9 @@ export function narrowAnswer(offer: SdpDocument, answer: SdpDocument): void {
   for (const section of answer.sections) {
     const offered = offer.section(section.mid);
     if (!offered) continue;
-    section.rejected ||= offered.rejected || !isLive(section) || !sharesCodec(offered, section);
+    if (offered.rejected || !isLive(section) || !sharesCodec(offered, section)) {
+      answer.reject(section);
+    }
     section.direction = answerDirection(section.direction, offered.direction);
   }
 }
@@ -118,7 +120,7 @@ export function applyAnswer(connection: Connection, exchange: Exchange, addresse
   const { transceivers, transports, remoteTracks, association } = connection;
   const owners = transceivers.byMid();
   const stranded = new Set(transports.stranded(exchange.answer));
-  for (const section of stranded) section.rejected = true;
+  for (const section of stranded) exchange.answer.reject(section);
   for (const [mid, transceiver] of owners) {
     const section = exchange.answer.section(mid);
     if (!section?.rejected) continue;

@@ -4,8 +4,8 @@ import { CODECS, EXTENSIONS } from '../codecs/supported';
 import type { Connection } from '../connection/connection';
 import type { Transceiver } from '../rtp/transceiver';
 import type { SdpDocument } from '../sdp/document';
+import { groupsOf } from '../sdp/groups';
 import { isLive, type Section } from '../sdp/model';
-import { groupsOf } from '../transport/bundling';
 import { Numbering, type Numbered } from './numbering';
 import {
   dataSection,

@@ -5,8 +5,8 @@ import { MAX_ICE_CREDENTIAL_BYTES } from '../native/binding';
 import { domError, quote } from '../platform/errors';
 import { MAX_TRANSCEIVERS } from '../rtp/transceivers';
 import type { SdpDocument } from '../sdp/document';
+import type { Group } from '../sdp/groups';
 import { isLive, isRtp, type Section } from '../sdp/model';
-import { groupsOf, type Group } from '../transport/bundling';
 import type { DescriptionType } from './descriptions';
 
 function invalid(problem: string): DOMException {
@@ -103,7 +103,7 @@ export function checkRemote(
   nameSections(sections, earlier);
   if (type === 'offer') checkRenews(sections, earlier, descriptions.currentAnswer);
   else checkAnswers(sections, earlier);
-  for (const group of groupsOf(document.description)) {
+  for (const group of document.groups) {
     group.forEach(checkTransport);
     checkSamePeer(connection, group);
   }

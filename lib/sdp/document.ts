@@ -1,4 +1,5 @@
 import { parseCandidate, type Candidate } from './candidate';
+import { groupsOf, type Group } from './groups';
 import { checkLength, joinLines, splitSdp, words, type Block } from './lines';
 import type { Description, Section } from './model';
 import { parseSdp } from './parse';
@@ -27,6 +28,7 @@ export class SdpDocument {
   readonly #side: 'local' | 'remote';
   readonly #additions = new Map<Section, { known: Set<string>; lines: string[] }>();
   #indexes: Map<string, number> | undefined;
+  #groups: Group[] | undefined;
   #length: number;
   #text: string | undefined;
 
@@ -41,6 +43,11 @@ export class SdpDocument {
     return this.description.sections;
   }
 
+  /** The mids must not change after the first use. */
+  get groups(): readonly Group[] {
+    return (this.#groups ??= groupsOf(this.description));
+  }
+
   get text(): string {
     return (this.#text ??= this.#render());
   }
@@ -53,6 +60,12 @@ export class SdpDocument {
 
   section(mid: string | null | undefined): Section | undefined {
     return typeof mid === 'string' ? this.sections[this.indexOf(mid)] : undefined;
+  }
+
+  /** For a section that its text accepts, but that we cannot use. */
+  reject(section: Section): void {
+    section.rejected = true;
+    this.#groups = undefined;
   }
 
   addCandidate(section: Section, candidate: string): void {

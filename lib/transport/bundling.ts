@@ -1,33 +1,9 @@
-/** Which sections share a transport (RFC 8843, and RFC 8829 section 4.1.1 for the policies). */
+/** Which sections get a transport (RFC 8829 section 4.1.1), and whose candidates it uses. */
 import type { RTCBundlePolicy } from '../connection/configuration';
-import {
-  isLive,
-  sameCredentials,
-  type Description,
-  type IceCredentials,
-  type Section,
-} from '../sdp/model';
-
-/** Sections that share a transport. The first describes it. */
-export type Group = [Section, ...Section[]];
+import { sameCredentials, type IceCredentials, type Section } from '../sdp/model';
 
 /** Each transport costs a socket for every local address. */
 const MAX_TRANSPORTS = 32;
-
-/** The live sections, in BUNDLE groups or alone, in the order in which the groups first appear. */
-export function groupsOf({
-  sections,
-  bundles,
-}: Pick<Description, 'sections' | 'bundles'>): Group[] {
-  const live = sections.filter(isLive);
-  const byMid = new Map(live.map((section) => [section.mid, section]));
-  const bundleOf = new Map<Section, Group>();
-  for (const mids of bundles) {
-    const group = mids.map((mid) => byMid.get(mid)).filter((section) => section !== undefined);
-    for (const section of group) bundleOf.set(section, group as Group);
-  }
-  return [...new Set(live.map((section): Group => bundleOf.get(section) ?? [section]))];
-}
 
 /** Says, as they are asked for in order, which sections a policy allows a transport of their own. */
 export class TransportBudget {

@@ -179,8 +179,13 @@ export class Transport implements NativeListener<TransportEvent> {
       session.markGathered();
       queueTask(() => this.#updateGatheringState());
     }
-    const { descriptions, transports, api } = this.#connection;
-    for (const document of descriptions.all('local')) transports.listCandidates(document, [this]);
+    const { descriptions, api } = this.#connection;
+    for (const document of descriptions.all('local')) {
+      const section = document.section(this.mid);
+      if (section?.ice?.usernameFragment !== usernameFragment || section.rejected) continue;
+      if (event.type === 'candidate') document.addCandidate(section, candidate.candidate);
+      else document.endCandidates(section);
+    }
     api.dispatchEvent(
       new RTCPeerConnectionIceEvent('icecandidate', { candidate, url: candidate.url }),
     );

@@ -1,8 +1,9 @@
 import type { Connection } from '../connection/connection';
 import { randomBytes } from '../platform/random';
 import type { SdpDocument } from '../sdp/document';
+import type { Group } from '../sdp/groups';
 import type { IceCredentials, Section } from '../sdp/model';
-import { candidateSection, groupsOf, TransportBudget, type Group } from './bundling';
+import { candidateSection, TransportBudget } from './bundling';
 import { Transport } from './transport';
 
 // Above the 24 and 128 bits of RFC 8445 section 5.3: a shared port tells its connections apart by
@@ -76,7 +77,7 @@ export class Transports {
     const sharesPort = Boolean(network?.udpPort ?? network?.tcpPort);
     const budget = new TransportBudget(sharesPort ? 'max-bundle' : bundlePolicy);
     const plan = new Map<Transport, Section[]>();
-    for (const group of groupsOf(offer.description)) {
+    for (const group of offer.groups) {
       const [first, ...rest] = group;
       const peerBundles = this.carrierOf(group) !== undefined;
       const shared = [first];
@@ -99,7 +100,7 @@ export class Transports {
   applyRemoteOffer(offer: SdpDocument): void {
     const budget = new TransportBudget(this.#connection.configuration.bundlePolicy);
     const plan = new Map<Transport, Section[]>();
-    for (const group of groupsOf(offer.description)) {
+    for (const group of offer.groups) {
       const agreed = this.agreedFor(group);
       if (agreed) plan.set(agreed, group);
       else if (budget.allows(group)) plan.set(this.#unplanned(group[0], plan), group);
@@ -112,7 +113,7 @@ export class Transports {
   /** The sections that an answer takes out of a bundle, though we offered them no other transport. */
   stranded(answer: SdpDocument): Section[] {
     const used = new Set<Transport>();
-    return groupsOf(answer.description).flatMap((group) => {
+    return answer.groups.flatMap((group) => {
       const transport = this.get(group[0].mid);
       if (!transport || used.has(transport)) return group;
       used.add(transport);
@@ -122,7 +123,7 @@ export class Transports {
 
   applyAnswer(exchange: Exchange, addresses: string[]): void {
     const plan = new Map<Transport, Group>();
-    for (const group of groupsOf(exchange.answer.description)) {
+    for (const group of exchange.answer.groups) {
       const transport = this.get(group[0].mid);
       if (transport) plan.set(transport, group);
     }
@@ -143,8 +144,8 @@ export class Transports {
   }
 
   /** Writes what has been gathered into a local description. */
-  listCandidates(document: SdpDocument, transports = this.all): void {
-    for (const transport of transports) {
+  listCandidates(document: SdpDocument): void {
+    for (const transport of this.#open) {
       const section = document.section(transport.mid);
       const session = transport.sessionOf(section?.ice?.usernameFragment);
       if (!section || section.rejected || !session) continue;
@@ -156,7 +157,7 @@ export class Transports {
 
   /** Passes on the candidates of a remote description, to the sessions that are ready for them. */
   deliverCandidates(document: SdpDocument, only?: { section: Section; candidate: string }): void {
-    for (const group of groupsOf(document.description)) {
+    for (const group of document.groups) {
       const carried = group.filter(({ mid }) => this.#byMid.has(mid));
       const remote = this.get(carried[0]?.mid ?? null)?.session?.remote;
       const section = remote && candidateSection([...carried, ...group], remote.credentials);

@@ -4,8 +4,8 @@ import { usableCodecs } from '../codecs/selection';
 import type { MediaStreamTrack } from '../media/media-stream-track';
 import { internal } from '../platform/interface';
 import { receives, sends } from '../sdp/direction';
+import { groupsOf } from '../sdp/groups';
 import { isLive, isRtp, type Description, type Section } from '../sdp/model';
-import { groupsOf } from '../transport/bundling';
 import { WhipError } from './error';
 
 /** Audio, video and data, and some that are rejected. */

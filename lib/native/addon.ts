@@ -46,10 +46,6 @@ function deliverMessage(channel: NativeId, message: string | ArrayBuffer): void 
   listenerOf(channel)?.handleMessage?.(message);
 }
 
-function deliverReadable(readers: NativeId[]): void {
-  for (const reader of readers) listenerOf(reader)?.handleEvent(READABLE);
-}
-
 function queueEvent(target: NativeId, event: NativeEvent): void {
   queueTask(deliverEvent, target, event);
   // A channel that the peer opened fires `open` too, and before its first message.
@@ -65,13 +61,12 @@ function queueSent(channel: NativeId, bytes: number, messages: number): void {
 }
 
 function queueReadable(...readers: NativeId[]): void {
-  queueTask(deliverReadable, readers);
+  for (const reader of readers) queueEvent(reader, READABLE);
 }
 
 /**
  * Each event is a task of its own, so code that awaits one is listening again before the next.
- * Only readers share one, since each is there at most once. The next batch waits in the addon's
- * bounded queues until this one has been delivered.
+ * The next batch waits in the addon's bounded queues until this one has been delivered.
  */
 function takeBatch(): void {
   if (addon.takeEvents(queueEvent, queueMessages, queueSent, queueReadable)) queueTask(takeBatch);

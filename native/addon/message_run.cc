@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+extern "C" {
+#include "core/frames/frame.h"
+}
+
 namespace weir {
 namespace {
 
@@ -9,7 +13,7 @@ constexpr size_t kMaxPackedBytes = 512;
 
 // Always a copy: it is the user's to keep, and frees the native memory at once.
 Napi::Value ToMessage(Napi::Env env, const uint8_t *data, size_t size, bool text) {
-  if (text) return Napi::String::New(env, size ? reinterpret_cast<const char *>(data) : "", size);
+  if (text) return Napi::String::New(env, reinterpret_cast<const char *>(data), size);
   void *copy = nullptr;
   napi_value buffer = nullptr;
   NAPI_THROW_IF_FAILED(env, napi_create_arraybuffer(env, size, &copy, &buffer), {});
@@ -19,18 +23,24 @@ Napi::Value ToMessage(Napi::Env env, const uint8_t *data, size_t size, bool text
 
 }  // namespace
 
+bool MessageRun::Pack(const weir_frame &message) {
+  weir_frame *block = packed_.release();
+  bool added = frame_append(&block, frame_bytes(&message));
+  packed_.reset(block);
+  return added;
+}
+
 void MessageRun::Add(weir_frame *message) {
-  bool large = message->size > kMaxPackedBytes;
-  if (!large) packed_.insert(packed_.end(), message->data, message->data + message->size);
-  entries_.push_back({FramePtr(large ? weir_frame_ref(message) : nullptr),
+  bool packed = message->size <= kMaxPackedBytes && Pack(*message);
+  entries_.push_back({FramePtr(packed ? nullptr : weir_frame_ref(message)),
                       static_cast<uint32_t>(message->size), message->text});
 }
 
 void MessageRun::AppendTo(Napi::Env env, std::vector<napi_value> &values) const {
-  const uint8_t *packed = packed_.data();
-  for (const auto &[large, size, text] : entries_) {
-    const uint8_t *data = large ? large->data : std::exchange(packed, packed + size);
-    values.push_back(ToMessage(env, data, size, text));
+  size_t offset = 0;
+  for (const auto &[own, size, text] : entries_) {
+    values.push_back(ToMessage(env, own ? own->data : packed_->data + offset, size, text));
+    if (!own) offset += size;
   }
 }
 

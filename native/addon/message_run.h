@@ -16,13 +16,15 @@ class MessageRun {
 
  private:
   struct Entry {
-    FramePtr large;  // or else its bytes are the next in `packed_`
+    FramePtr own;  // or else its bytes are the next in `packed_`
     uint32_t size;
     bool text;
   };
 
+  bool Pack(const weir_frame &message);
+
   std::vector<Entry> entries_;
-  std::vector<uint8_t> packed_;
+  FramePtr packed_;
 };
 
 }  // namespace weir

@@ -2,8 +2,9 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { inspect } from 'node:util';
 import { MediaStream, nativeUsage } from 'weir-rtc';
+import { blockEventLoop } from '../support/resources.mjs';
 import { stats } from '../support/stats.mjs';
-import { until } from '../support/until.mjs';
+import { record, until } from '../support/until.mjs';
 import { useFixtures } from './fixtures.mjs';
 
 describe("listeners in Node's manner", () => {
@@ -34,6 +35,34 @@ describe("listeners in Node's manner", () => {
       const [{ data }] = await once(calleeChannel, 'message');
       assert.equal(data, String(n));
     }
+  });
+
+  it('get waiting messages of any size and type whole, in order and on their channel', async () => {
+    const { caller, callee } = await call();
+    const ends = [10, 11].map((id) =>
+      [caller, callee].map((pc) => pc.createDataChannel('', { negotiated: true, id })),
+    );
+    await until(() => ends.flat().every(({ readyState }) => readyState === 'open'));
+    // The addon packs messages of up to 512 bytes, in runs of up to 256.
+    const sizes = [0, 1, 100, 511, 512, 513, 3000];
+    const messages = Array.from({ length: 1200 }, (_, n) => {
+      const bytes = Buffer.alloc(sizes[n % sizes.length], `${n},`);
+      return n % 3 === 0 ? bytes.toString() : bytes;
+    });
+    const sent = [[], []];
+    const received = ends.map(([, channel]) =>
+      record(channel, 'message', ({ data }) =>
+        typeof data === 'string' ? data : Buffer.from(data),
+      ),
+    );
+    for (const [n, message] of messages.entries()) {
+      const which = n < 600 ? 0 : n % 2;
+      ends[which][0].send(message);
+      sent[which].push(message);
+    }
+    blockEventLoop(200);
+    await until(() => received.flat().length >= messages.length);
+    assert.deepEqual(received, sent);
   });
 
   it('miss no frame in a loop around once()', async () => {

@@ -42,6 +42,22 @@ describe('track.frames()', () => {
     });
   }
 
+  it('wakes each reader in a task of its own, however many wait for one frame', async () => {
+    const audio = source('audio/opus');
+    const readers = Array.from({ length: 300 }, () => audio.track.frames());
+    const log = [];
+    const reading = readers.map(async (reader) => {
+      log.push(markOf((await reader.next()).value));
+      queueMicrotask(() => log.push('microtask'));
+    });
+    audio.write(opusFrame(7));
+    await Promise.all(reading);
+    assert.deepEqual(
+      log,
+      readers.flatMap(() => [7, 'microtask']),
+    );
+  });
+
   it('serves calls of next() in their order', async () => {
     const voice = source('audio/opus');
     const frames = voice.track.frames();

@@ -48,7 +48,7 @@ else()
 endif()
 # --wrap: see native/core/base/library.c.
 set(LINK_DEPENDENCIES ${DEPS_LINK_LIBRARIES} ${OPENSSL_SSL_LIBRARY} ${OPENSSL_CRYPTO_LIBRARY}
-                      -pthread -ldl -lm -Wl,--wrap=gettimeofday)
+                      -pthread -ldl -lm -Wl,--wrap=gettimeofday,--wrap=OSSL_PARAM_locate)
 
 file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS native/core/*.c native/codec/*.c native/io/*.c)
 add_library(weir_core STATIC ${CORE_SOURCES})

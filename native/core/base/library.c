@@ -33,4 +33,17 @@ int __wrap_gettimeofday(struct timeval *time, void *zone) {
   time->tv_usec = (suseconds_t)(core_time % WEIR_SECOND);
   return 0;
 }
+
+// OpenSSL 3.0 makes over a dozen of these searches for each AES-GCM packet. The names are short,
+// and most differ in their first letter, so calling strcmp costs more than comparing them here.
+OSSL_PARAM *__wrap_OSSL_PARAM_locate(OSSL_PARAM *parameters, const char *name);
+
+OSSL_PARAM *__wrap_OSSL_PARAM_locate(OSSL_PARAM *parameters, const char *name) {
+  for (OSSL_PARAM *each = parameters; name && each && each->key; each++) {
+    for (size_t i = 0; each->key[i] == name[i]; i++) {
+      if (name[i] == '\0') return each;
+    }
+  }
+  return NULL;
+}
 // NOLINTEND(bugprone-reserved-identifier)

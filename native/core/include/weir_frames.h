@@ -35,7 +35,8 @@ typedef struct weir_frame {
   uint8_t bit_depth;       // the same
   uint8_t quarter_turns;   // clockwise, by which it is to be shown
   weir_layering layering;
-  weir_time received_at;  // of its first packet, or 0 if it was written here
+  uint32_t last_unit_size;  // of its last NAL unit, or 0 if that has to be searched for
+  weir_time received_at;    // of its first packet, or 0 if it was written here
   // For the one owner that has it in a list.
   struct weir_frame *next;
 } weir_frame;

@@ -26,15 +26,22 @@ typedef struct picture_numbers {
   uint16_t previous_ids[MAX_TEMPORAL_LAYERS];  // each layer's newest, before this one
 } picture_numbers;
 
-// The caller describes the frame, and leaves the three offsets zero. [unit_start, unit_end) is the
-// part that is being cut up.
+// [unit_start, unit_end) is the part of the frame that is being cut up.
 typedef struct slicer {
   weir_bytes frame;
   bool key;
   weir_layering layering;
   picture_numbers numbers;
+  size_t last_unit_size;
   size_t at, unit_start, unit_end;
 } slicer;
+
+static inline slicer slicer_of(const weir_frame *frame) {
+  return (slicer){.frame = {frame->data, frame->size},
+                  .key = frame->key,
+                  .layering = frame->layering,
+                  .last_unit_size = frame->last_unit_size};
+}
 
 // The parameter sets seen last, ready to go before a keyframe that comes without them. AV1's
 // sequence header is its only one.

@@ -120,8 +120,9 @@ static weir_frame *rebuild(const h26x_syntax *syntax, nal_reader units, contents
   weir_bytes unit;
   while (fits && nal_next(&units, &unit)) {
     unit_role role = role_of(syntax, unit);
-    if (role != UNIT_USELESS && !(add_sets && role <= UNIT_PICTURE_SET))
-      fits = nal_append(&frame, unit);
+    if (role == UNIT_USELESS || (add_sets && role <= UNIT_PICTURE_SET)) continue;
+    fits = nal_append(&frame, unit);
+    frame->last_unit_size = (uint32_t)unit.size;
   }
   if (fits) return frame;
   weir_frame_unref(frame);
@@ -197,14 +198,23 @@ static void begin_fragment(const h26x_syntax *syntax, const slicer *cursor, slic
   out->prefix_size = (uint8_t)(syntax->header_bytes + 1);
 }
 
+// Most frames are one slice, which each of their senders would otherwise search to its end.
+static bool find_next_unit(const slicer *cursor, weir_bytes *unit) {
+  weir_bytes rest = bytes_of(cursor->frame.data + cursor->at, cursor->frame.size - cursor->at);
+  if (cursor->last_unit_size > 0 && rest.size == START_CODE_BYTES + cursor->last_unit_size) {
+    *unit = bytes_of(rest.data + START_CODE_BYTES, cursor->last_unit_size);
+    return true;
+  }
+  nal_reader units = nal_reader_annex_b(rest);
+  return nal_next(&units, unit);
+}
+
 bool h26x_next_slice(const h26x_syntax *syntax, slicer *cursor, slice *out) {
   bool fragment = true;
   if (cursor->at == cursor->unit_end) {
     const uint8_t *data = cursor->frame.data;
-    nal_reader rest =
-        nal_reader_annex_b(bytes_of(data + cursor->at, cursor->frame.size - cursor->at));
     weir_bytes unit;
-    if (!nal_next(&rest, &unit)) return false;
+    if (!find_next_unit(cursor, &unit)) return false;
     fragment = unit.size > MAX_PAYLOAD_BYTES;
     cursor->unit_end = (size_t)(unit.data - data) + unit.size;
     // Fragments carry the unit's header in their own.

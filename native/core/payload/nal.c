@@ -19,8 +19,8 @@ static bool has_zero_pair(const uint8_t *at) {
   return zeros & ones << 7;
 }
 
-// Returns the offset of the next 00 00 01, or the size. Each sender searches each frame, and
-// coded pictures are full of single zeros and ones, but have few pairs of zeros.
+// Returns the offset of the next 00 00 01, or the size. Every frame is searched, and coded
+// pictures are full of single zeros and ones, but have few pairs of zeros.
 static size_t find_start_code(weir_bytes bytes) {
   for (size_t at = 0; at + 3 <= bytes.size;) {
     while (at + BLOCK_BYTES < bytes.size && !has_zero_pair(bytes.data + at)) at += BLOCK_BYTES;

@@ -94,7 +94,7 @@ static bool queue_frame(weir_sender *sender, weir_frame *frame, weir_time time) 
                      .orientation = -1,
                      .queued_at = sender->core->now};
   int64_t start = sender->outbox.packets.end;
-  slicer cursor = {.frame = frame_bytes(frame), .key = frame->key, .layering = frame->layering};
+  slicer cursor = slicer_of(frame);
   if (frame->layering.layered) cursor.numbers = number_picture(sender, frame);
   while (payload_format_of(frame->codec)->next_slice(&cursor, &packet.slice)) {
     if (sender->video) {

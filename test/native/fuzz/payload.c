@@ -44,7 +44,7 @@ const weir_bytes *sample_payloads(weir_codec codec) {
 }
 
 static void check_slices(const payload_format *format, const weir_frame *frame) {
-  slicer cursor = {.frame = frame_bytes(frame), .key = frame->key};
+  slicer cursor = slicer_of(frame);
   slice part;
   size_t count = 0;
   for (bool ended = false; format->next_slice(&cursor, &part); ended = part.last) {

@@ -1,3 +1,5 @@
+#include <openssl/params.h>
+
 #include "base/ring.h"
 #include "support/peer.h"
 
@@ -17,6 +19,19 @@ TEST(ticks_survive_a_round_trip_through_time) {
     int64_t ticks = ((int64_t)test_random(UINT32_MAX) - INT32_MAX) * (test_chance(0.5) ? 1 : 99991);
     CHECK(ticks_of(time_of_ticks(ticks, rate), rate) == ticks);
   }
+}
+
+// Only the first of the two functions is replaced; see base/library.c.
+TEST(our_search_for_a_parameter_agrees_with_openssl) {
+  static const char *const names[] = {"", "i", "iv", "ivl", "ivlen", "tag", "taglen", "Tag", NULL};
+  for (int round = 0; round < 2000; round++) {
+    OSSL_PARAM list[5] = {0};
+    for (size_t i = 0; i + 1 < COUNT_OF(list); i++)
+      list[i].key = names[test_random(COUNT_OF(names))];
+    const char *name = names[test_random(COUNT_OF(names))];
+    CHECK(OSSL_PARAM_locate(list, name) == OSSL_PARAM_locate_const(list, name));
+  }
+  CHECK(!OSSL_PARAM_locate(NULL, "iv"));
 }
 
 static weir_time last_fired_at;

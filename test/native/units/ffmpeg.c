@@ -70,7 +70,7 @@ static void receive_from_ffmpeg(weir_frame *frames[FRAME_COUNT]) {
 }
 
 static void send_frame(int fd, const weir_frame *frame, rtp_packet *header) {
-  slicer cursor = {.frame = frame_bytes(frame)};
+  slicer cursor = slicer_of(frame);
   for (slice part; h265_format.next_slice(&cursor, &part); header->sequence++) {
     uint8_t buffer[WEIR_MAX_DATAGRAM];
     writer out = writer_of(buffer, sizeof buffer);

@@ -88,7 +88,7 @@ static weir_frame *random_frame(weir_codec codec) {
 static void check_round_trip(weir_codec codec, bool spoil) {
   const payload_format *format = payload_format_of(codec);
   weir_frame *frame = random_frame(codec);
-  slicer cursor = {.frame = frame_bytes(frame)};
+  slicer cursor = slicer_of(frame);
   slice part = {0};
   assembly partial = {0};
   parameter_sets parameters = {0};
@@ -116,6 +116,35 @@ static void check_round_trip(weir_codec codec, bool spoil) {
 TEST(video_survives_being_cut_up_and_spoilt_packets_harm_nothing) {
   for (weir_codec codec = WEIR_CODEC_VP8; codec < WEIR_CODEC_COUNT; codec++) {
     for (int round = 0; round < 2000; round++) check_round_trip(codec, round % 2);
+  }
+}
+
+static void check_cut_alike(const payload_format *format, const weir_frame *frame) {
+  slicer told = slicer_of(frame), searching = told;
+  searching.last_unit_size = 0;
+  CHECK(told.last_unit_size > 0);
+  slice part, expected;
+  while (format->next_slice(&searching, &expected)) {
+    CHECK(format->next_slice(&told, &part));
+    CHECK(part.offset == expected.offset && part.size == expected.size &&
+          part.last == expected.last);
+    CHECK(bytes_equal(bytes_of(part.prefix, part.prefix_size),
+                      bytes_of(expected.prefix, expected.prefix_size)));
+  }
+  CHECK(!format->next_slice(&told, &part));
+}
+
+TEST(a_written_frame_knows_where_a_search_would_find_its_last_unit) {
+  for (int round = 0; round < 2000; round++) {
+    weir_codec codec = round % 2 ? WEIR_CODEC_H264 : WEIR_CODEC_H265;
+    const payload_format *format = payload_format_of(codec);
+    weir_frame *input = random_frame(codec), *frame = NULL;
+    CHECK(frame_append(&input, bytes_of("\0\0\0", test_random(4))));
+    parameter_sets parameters = {.annex_b = true};
+    CHECK(!format->import(&parameters, frame_bytes(input), &frame) && frame);
+    check_cut_alike(format, frame);
+    weir_frame_unref(input);
+    weir_frame_unref(frame);
   }
 }
 

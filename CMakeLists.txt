@@ -37,14 +37,12 @@ set(DEPS ${PROJECT_SOURCE_DIR}/.deps/${CMAKE_SYSTEM_PROCESSOR})
 list(PREPEND CMAKE_PREFIX_PATH ${DEPS})
 find_package(OpenSSL 3 REQUIRED)
 if(EXISTS ${DEPS}/stamp)
-  add_compile_definitions(WEIR_MENDED_USRSCTP)
   find_library(SPEEXDSP speexdsp REQUIRED)
   set(DEPS_INCLUDE_DIRS ${DEPS}/include ${DEPS}/include/opus)
-  set(DEPS_LINK_LIBRARIES ${DEPS}/lib/libsrtp2.a ${DEPS}/lib/libusrsctp.a ${DEPS}/lib/libopus.a
-                          ${SPEEXDSP})
+  set(DEPS_LINK_LIBRARIES ${DEPS}/lib/libsrtp2.a ${DEPS}/lib/libopus.a ${SPEEXDSP})
 else()
   find_package(PkgConfig REQUIRED)
-  pkg_check_modules(DEPS REQUIRED libsrtp2 usrsctp opus speexdsp)
+  pkg_check_modules(DEPS REQUIRED libsrtp2 opus speexdsp)
 endif()
 # --wrap: see native/core/base/library.c.
 set(LINK_DEPENDENCIES ${DEPS_LINK_LIBRARIES} ${OPENSSL_SSL_LIBRARY} ${OPENSSL_CRYPTO_LIBRARY}

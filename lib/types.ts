@@ -17,7 +17,7 @@ export type {
   RTCIceGatheringState,
   RTCPeerConnectionState,
 } from './connection/states';
-export type { RTCDataChannelInit } from './data/channel-init';
+export type { RTCDataChannelInit, RTCPriorityType } from './data/channel-init';
 export type {
   BinaryType,
   DataChannelMessageEvent,

@@ -9,7 +9,7 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 # shellcheck source=scripts/platform.sh
 source "$root/scripts/platform.sh" "${1:-}"
 prefix=$root/.deps/$machine
-stamp=$(cat "$0" "$root"/scripts/mend*.sh "$root"/native/{usrsctp,opus}/* | sha256sum)
+stamp=$(cat "$0" "$root"/scripts/mend*.sh "$root"/native/opus/* | sha256sum)
 
 command -v apt-get >/dev/null || exit 0
 [[ $(cat "$prefix/stamp" 2>/dev/null) != "$stamp" ]] || exit 0
@@ -67,10 +67,10 @@ done
 cp binary/usr/lib/*/*.a "$prefix/lib"
 cp -r binary/usr/include/* binary/usr/include/*-linux-*/* "$prefix/include"
 
-# These will not: its usrsctp and Opus are not position-independent, and its libsrtp2 is built on
-# NSS, which is two to four times slower per packet.
-quietly "${apt[@]}" source libsrtp2 libusrsctp opus
-for folder in libsrtp2-*/ libusrsctp-*/ opus-*/; do
+# These will not: its Opus is not position-independent, and its libsrtp2 is built on NSS, which is
+# two to four times slower per packet.
+quietly "${apt[@]}" source libsrtp2 opus
+for folder in libsrtp2-*/ opus-*/; do
   record "${folder%%-*}" "$(dpkg-parsechangelog -l "$folder/debian/changelog" -S Version)" \
     "$folder/debian/copyright"
 done
@@ -93,13 +93,6 @@ build_srtp() {
   install -D -m 644 libsrtp2-*/include/srtp.h "$prefix/include/srtp2/srtp.h"
 }
 
-build_usrsctp() {
-  "$root/scripts/mend-usrsctp.sh" libusrsctp-*/
-  build libusrsctp-*/ usrsctp -Dsctp_inet=OFF -Dsctp_inet6=OFF -Dsctp_werror=OFF -Dsctp_debug=OFF \
-    -Dsctp_build_programs=OFF -Dsctp_build_shared_lib=OFF
-  install -D -m 644 libusrsctp-*/usrsctplib/usrsctp.h "$prefix/include/usrsctp.h"
-}
-
 # Its CMake build is incomplete in the release archive.
 build_opus() {
   cd opus-*/
@@ -113,7 +106,7 @@ build_opus() {
 
 # Side by side, since each spends a while configuring on one core.
 builds=()
-for library in srtp usrsctp opus; do
+for library in srtp opus; do
   "build_$library" &
   builds+=($!)
 done

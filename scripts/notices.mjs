@@ -49,7 +49,5 @@ const parts = [
 const rule = '='.repeat(80);
 console.log("The binaries in this folder contain the following, besides weir-rtc's own code.\n");
 for (const { title } of parts) console.log(`  ${title}`);
-console.log(
-  '\nlibusrsctp, libsrtp2 and opus are changed by scripts/deps.sh in the source of weir-rtc.',
-);
+console.log('\nlibsrtp2 and opus are changed by scripts/deps.sh in the source of weir-rtc.');
 for (const { title, licence } of parts) console.log(`\n${rule}\n${title}\n${rule}\n\n${licence}`);

@@ -102,7 +102,7 @@ export class Connection implements NativeListener<ConnectionEvent> {
     queueTask(() => this.handleEvent({ type: 'warning', code, message }));
   }
 
-  /** Fires nothing but the `ended` of remote tracks. */
+  /** Fires nothing but the `ended` of remote tracks, and a warning if it discards messages. */
   close(): void {
     if (this.closed) return;
     this.descriptions.state = 'closed';
@@ -113,15 +113,13 @@ export class Connection implements NativeListener<ConnectionEvent> {
     for (const transceiver of this.transceivers.all) transceiver.stop();
     this.association.close();
     this.transports.close();
-    this.#releaseIfDone();
   }
 
   handleEvent(event: ConnectionEvent): void {
-    if (event.type === 'stats') {
-      this.stats.deliver(event.stats);
-      return this.#releaseIfDone();
-    }
-    if (this.closed) return;
+    if (event.type === 'closed') return unsubscribe(this.native.id);
+    if (event.type === 'stats') return this.stats.deliver(event.stats);
+    if (event.type === 'flushed') return this.association.flushed(event.ticket, event.result);
+    if (this.closed && !(event.type === 'warning' && event.code === 'data-discarded')) return;
     switch (event.type) {
       case 'warning':
         return fireWith<WarningEvent>(this.api, event.type, {
@@ -140,9 +138,5 @@ export class Connection implements NativeListener<ConnectionEvent> {
         return fireWith<SenderBandwidthEstimationEvent>(this.api, event.type, fields);
       }
     }
-  }
-
-  #releaseIfDone(): void {
-    if (this.closed && !this.stats.waiting) unsubscribe(this.native.id);
   }
 }

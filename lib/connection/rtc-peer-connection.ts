@@ -236,6 +236,14 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
     });
   }
 
+  /**
+   * Resolves when the peer has acknowledged every reliable message that was sent before this call,
+   * on any channel. Rejects if one of them is lost because a channel or the connection closed.
+   */
+  flush(): Promise<void> {
+    return this.#connection.association.flush();
+  }
+
   /** Returns at once, may be called again, and is safe inside any listener. */
   close(): void {
     this.#connection.close();

@@ -1,5 +1,6 @@
 import type { Connection } from '../connection/connection';
 import { MAX_CHANNELS, MAX_MESSAGE_BYTES, type NativeId } from '../native/binding';
+import type { FlushResult } from '../native/events';
 import type { ChannelSettings } from '../native/settings';
 import { present } from '../platform/arguments';
 import { domError } from '../platform/errors';
@@ -12,8 +13,10 @@ import type { Section } from '../sdp/model';
 import type { Transport } from '../transport/transport';
 import { Channel, channelFailure } from './channel';
 import { checkChannelOptions, type ChannelOptions } from './channel-init';
+import { Flushes, flushFailure } from './flushes';
 import { RTCDataChannelEvent } from './rtc-data-channel-event';
 import { RTCSctpTransport, type SctpState } from './rtc-sctp-transport';
+import { Snap } from './snap';
 
 /** For a peer that names no limit (RFC 8841 section 6.1). */
 const DEFAULT_MAX_MESSAGE_BYTES = 65536;
@@ -30,11 +33,13 @@ interface Sctp extends SctpState {
 export class Association {
   readonly channels = new Set<Channel>();
   readonly counters = { dataChannelsOpened: 0, dataChannelsClosed: 0 };
+  readonly snap = new Snap();
   /** Whether offers need a section for data. */
   wanted = false;
   sctp: Sctp | undefined;
 
   readonly #streams = new Map<number, Channel>();
+  #flushes: Flushes | undefined;
   #nextSerial = 0;
   #heldBackClose: (() => void) | undefined;
 
@@ -73,6 +78,20 @@ export class Association {
     }
   }
 
+  async flush(): Promise<void> {
+    this.connection.checkOpen();
+    const reading = [...this.channels].flatMap((channel) => channel.reliableBlobs ?? []);
+    if (reading.length > 0) {
+      const handedOver = await Promise.all(reading.map((blobs) => blobs.handedOver()));
+      if (handedOver.includes(false) || this.connection.closed) throw flushFailure('lost');
+    }
+    return (this.#flushes ??= new Flushes(this.connection.native)).add();
+  }
+
+  flushed(ticket: number, result: FlushResult): void {
+    this.#flushes?.settle(ticket, result);
+  }
+
   /** The section that carries the channels. Any other for data is rejected. */
   sectionIn(document: SdpDocument): Section | undefined {
     const candidates = document.sections.filter(({ sctp, rejected }) => sctp && !rejected);
@@ -99,6 +118,7 @@ export class Association {
       transport: transport.id,
       localPort: local.sctp.port,
       remotePort: remote.sctp.port,
+      ...this.snap.start(local, remote),
     });
     let lastStreamId: number | undefined;
     for (const channel of this.channels) {
@@ -115,6 +135,7 @@ export class Association {
     const { sctp } = this;
     if (!sctp) return;
     if (sctp.started) this.connection.native.stopSctp();
+    this.snap.stop();
     this.sctp = this.#heldBackClose = undefined;
     this.wanted = false;
     const channels = [...this.channels];
@@ -130,6 +151,10 @@ export class Association {
   }
 
   close(): void {
+    if ([...this.channels].some((channel) => channel.reliableBlobs)) {
+      const message = 'closed while a Blob was being read; await flush() first';
+      this.connection.warnOnce('data-discarded', message);
+    }
     for (const channel of this.channels) channel.closeSilently();
     if (this.sctp) this.sctp.state = 'closed';
   }
@@ -182,6 +207,7 @@ export class Association {
   /** As in Chromium, open channels carry on over a new association. */
   #leaveTransport(sctp: Sctp): void {
     this.connection.native.stopSctp();
+    this.snap.stop();
     this.#heldBackClose = undefined;
     sctp.started = false;
     if (sctp.state === 'closed') sctp.state = 'connecting';

@@ -4,10 +4,15 @@ import {
   optional,
   present,
   toDictionary,
+  toEnum,
   toText,
   toUnsigned,
 } from '../platform/arguments';
 import { expected } from '../platform/errors';
+
+const PRIORITIES = ['very-low', 'low', 'medium', 'high'] as const;
+
+export type RTCPriorityType = (typeof PRIORITIES)[number];
 
 export interface RTCDataChannelInit {
   ordered?: boolean;
@@ -16,6 +21,8 @@ export interface RTCDataChannelInit {
   protocol?: string;
   negotiated?: boolean;
   id?: number;
+  /** Each step up doubles the channel's share of a busy connection. The default is 'low'. */
+  priority?: RTCPriorityType;
 }
 
 /** A channel has no stream until the DTLS role is known, unless its user chose one. */
@@ -40,6 +47,7 @@ export function toChannelOptions(label: string, init?: RTCDataChannelInit): Chan
     negotiated: Boolean(given.negotiated),
     maxPacketLifeTime: uint16('maxPacketLifeTime'),
     maxRetransmits: uint16('maxRetransmits'),
+    priority: optional(given.priority, (value) => toEnum(value, PRIORITIES, 'priority')) ?? 'low',
     streamId: given.negotiated ? id : undefined,
   });
 }

@@ -51,6 +51,12 @@ export class Channel implements NativeListener<ChannelEvent> {
     this.#native = association.connection.native;
   }
 
+  /** Where reliable messages wait that the addon does not have yet. */
+  get reliableBlobs(): BlobQueue | undefined {
+    const { maxRetransmits, maxPacketLifeTime } = this.options;
+    return (maxRetransmits ?? maxPacketLifeTime) === undefined ? this.#blobs : undefined;
+  }
+
   /** One that is open already is known to the peer, and is not announced to it again. */
   open(streamId: number): void {
     const negotiated = this.options.negotiated || this.state === 'open';

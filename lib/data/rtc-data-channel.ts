@@ -4,6 +4,7 @@ import { defineEventTarget } from '../platform/events';
 import { checkConstructor, type internal } from '../platform/interface';
 import type { RTCErrorEvent } from '../platform/rtc-error-event';
 import type { Channel } from './channel';
+import type { RTCPriorityType } from './channel-init';
 
 export type RTCDataChannelState = 'connecting' | 'open' | 'closing' | 'closed';
 export type BinaryType = 'arraybuffer' | 'blob';
@@ -45,6 +46,10 @@ export class RTCDataChannel extends TypedEventTarget<RTCDataChannelEventMap> {
 
   get ordered(): boolean {
     return this.#channel.options.ordered;
+  }
+
+  get priority(): RTCPriorityType {
+    return this.#channel.options.priority;
   }
 
   get maxPacketLifeTime(): number | null {

@@ -62,6 +62,10 @@ export interface Binding extends VideoBinding {
   /** RSA with exponent 65537 and 1024 to 8192 bits, made on Node's thread pool. */
   createRsaCertificate(lifetimeMs: number, bits: number): Promise<NativeCertificate>;
 
+  /** A new SCTP INIT chunk. */
+  createSctpInit(): Buffer;
+  isSctpInit(bytes: Uint8Array): boolean;
+
   /** Called once. `wake` runs when events wait, and not again until `takeEvents` returns false. */
   listen(wake: () => void): void;
   /**
@@ -128,7 +132,7 @@ export interface NativeConnection {
 
   /** One association at a time. It connects when DTLS has, and reports to the connection's id. */
   startSctp(settings: SctpSettings): void;
-  /** Aborts the association and frees its channels, with no further events. */
+  /** Aborts the association and frees its channels, with no events of theirs. */
   stopSctp(): void;
   /** After `startSctp`. Ends in `channelopen` or `channelclose`. */
   openChannel(settings: ChannelSettings): NativeId;
@@ -136,12 +140,14 @@ export interface NativeConnection {
   send(channel: NativeId, message: string | Uint8Array): void;
   /** Delivers what was queued, resets the stream and ends in `channelclose`. */
   closeChannel(channel: NativeId): void;
+  /** Answered by one `flushed` event with this ticket, even when `close()` follows. */
+  flush(ticket: number): void;
 
   /** Until this is called, no `senderbandwidthestimation` wakes JavaScript. */
   reportEstimates(): void;
   /** Answered by one `stats` event each, in order, even when `close()` follows. */
   requestStats(): void;
-  /** Frees everything above, but not the tracks. */
+  /** Frees everything above, but not the tracks. Ends in `closed`. */
   close(): void;
 }
 
@@ -229,6 +235,7 @@ export interface NativeSource {
 // These repeat the limits in native/core/include/weir_types.h.
 export const MAX_FRAME_BYTES = 8 * 1024 * 1024;
 export const MAX_MESSAGE_BYTES = 256 * 1024;
+export const MAX_FLUSHES = 65536;
 export const MAX_CHANNELS = 2048;
 export const MAX_CODECS = 32;
 export const MAX_FINGERPRINTS = 8;

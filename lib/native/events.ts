@@ -31,9 +31,14 @@ export interface NativeCandidate extends CandidateSettings {
   relayProtocol?: 'udp' | 'tcp' | 'tls';
 }
 
+export type FlushResult = 'done' | 'lost' | 'refused';
+
 export type ConnectionEvent =
   | { type: 'warning'; code: string; message: string }
   | { type: 'stats'; stats: NativeStats }
+  /** The last. */
+  | { type: 'closed' }
+  | { type: 'flushed'; ticket: number; result: FlushResult }
   | { type: 'sctpconnected'; maxChannels: number }
   /** Every channel has gone with it, without events of its own. `error` is absent if orderly. */
   | { type: 'sctpclosed'; error?: string; causeCode?: number }

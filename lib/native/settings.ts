@@ -121,6 +121,9 @@ export interface SctpSettings {
   transport: NativeId;
   localPort: number;
   remotePort: number;
+  /** The INIT chunks that crossed in SDP. With both, there is no handshake. */
+  localInit?: Uint8Array;
+  remoteInit?: Uint8Array;
 }
 
 export interface ChannelSettings {
@@ -129,6 +132,7 @@ export interface ChannelSettings {
   protocol: string;
   ordered: boolean;
   negotiated: boolean;
+  priority: 'very-low' | 'low' | 'medium' | 'high';
   maxRetransmits?: number;
   maxPacketLifeTime?: number;
 }

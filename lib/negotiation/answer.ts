@@ -61,7 +61,8 @@ export function draftAnswer(connection: Connection, offer: SdpDocument): Draft {
     if (offered.rejected || !transports.get(offered.mid)) return rejectedSection(offered);
     const owner = owners.get(offered.mid);
     if (owner && !owner.stopped) return answerMedia(offered, owner);
-    return offered === data ? dataSection(offered) : rejectedSection(offered);
+    if (offered !== data) return rejectedSection(offered);
+    return dataSection(offered, association.snap.forAnswer(offered));
   });
 
   const accepted = new Set(sections.filter(({ rejected }) => !rejected).map(({ mid }) => mid));

@@ -110,7 +110,7 @@ export function draftOffer(connection: Connection, options: OfferOptions): Offer
     const owner = owners.get(previous.mid);
     if (owner && !owner.stopping) return offerMedia(previous, owner, numbering);
     return previous.mid === association.sctp?.mid
-      ? dataSection(previous)
+      ? dataSection(previous, association.snap.forOffer())
       : rejectedSection(previous);
   });
 
@@ -129,7 +129,8 @@ export function draftOffer(connection: Connection, options: OfferOptions): Offer
     place(offerMedia(name, transceiver, numbering));
   }
   if (association.wanted && !association.sctp) {
-    place(dataSection({ kind: 'application', protocol: SCTP_PROTOCOL, mid: takeMid() }));
+    const name = { kind: 'application', protocol: SCTP_PROTOCOL, mid: takeMid() };
+    place(dataSection(name, association.snap.forOffer()));
   }
 
   const draft = {

@@ -49,12 +49,15 @@ export function mediaSection(
 }
 
 /** Keeps the spelling of `like`, since a peer that uses the draft's form knows no other. */
-export function dataSection(like: SectionName & { formats?: string[] }): Section {
+export function dataSection(
+  like: SectionName & { formats?: string[] },
+  init: string | undefined,
+): Section {
   const draftForm = /^\d+$/.test(like.formats?.[0] ?? '');
   return {
     ...emptySection(like.kind, like.protocol, like.mid),
     formats: [draftForm ? String(SCTP_PORT) : DATA_CHANNEL_FORMAT],
-    sctp: { port: SCTP_PORT, maxMessageSize: MAX_MESSAGE_BYTES },
+    sctp: { port: SCTP_PORT, maxMessageSize: MAX_MESSAGE_BYTES, ...(init && { init }) },
   };
 }
 

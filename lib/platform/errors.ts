@@ -3,6 +3,7 @@ type DomErrorName =
   | 'InvalidCharacterError'
   | 'InvalidModificationError'
   | 'InvalidStateError'
+  | 'NetworkError'
   | 'NotFoundError'
   | 'NotSupportedError'
   | 'OperationError'

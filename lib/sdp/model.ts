@@ -40,7 +40,8 @@ export interface Section {
   sendRids: string[];
   receiveRids: string[];
 
-  sctp?: { port: number; maxMessageSize?: number };
+  /** `init` is an INIT chunk in base64. */
+  sctp?: { port: number; maxMessageSize?: number; init?: string };
 }
 
 export interface IceCredentials {

@@ -33,6 +33,7 @@ import {
 } from './parse-rtp';
 
 const DEFAULT_SCTP_PORT = 5000;
+const BASE64 = /^[A-Za-z0-9+/]+={0,2}$/;
 
 function parseFingerprint(line: Line): Fingerprint | undefined {
   const [name, hex] = cut(line.value.toLowerCase(), /\s/);
@@ -91,6 +92,7 @@ function parseSctp({ kind, protocol, formats }: Section, attributes: Attributes)
     port:
       parseUnsigned(attributes.value('sctp-port'), MAX_UINT16) || draftPort || DEFAULT_SCTP_PORT,
     maxMessageSize: parseUnsigned(attributes.value('max-message-size'), Infinity),
+    init: attributes.value('sctp-init')?.match(BASE64)?.[0],
   });
 }
 

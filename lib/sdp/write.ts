@@ -81,6 +81,7 @@ function addSctp(lines: string[], { sctp, formats }: Section): void {
       : `a=sctpmap:${sctp.port} ${DATA_CHANNEL_FORMAT} ${MAX_CHANNELS}`,
   );
   if (sctp.maxMessageSize !== undefined) lines.push(`a=max-message-size:${sctp.maxMessageSize}`);
+  if (sctp.init) lines.push(`a=sctp-init:${sctp.init}`);
 }
 
 function addSection(lines: string[], section: Section, trickle: boolean): void {

@@ -41,10 +41,6 @@ export class StatsCollector {
     this.#connection = connection;
   }
 
-  get waiting(): boolean {
-    return this.#requests.length > 0;
-  }
-
   selectorFor(track: Track): Selector {
     const [match, ...others] = this.#connection.transceivers.unstopped
       .flatMap(({ sender, receiver }) => [sender, receiver])

@@ -21,6 +21,17 @@ Napi::Value TakeEvents(const Napi::CallbackInfo &info) {
   return Napi::Boolean::New(info.Env(), Mailbox::Of(info.Env())->Take(receivers));
 }
 
+Napi::Value CreateSctpInit(const Napi::CallbackInfo &info) {
+  std::array<uint8_t, WEIR_MAX_SCTP_INIT_BYTES> bytes{};
+  size_t size = weir_sctp_init_create(bytes.data());
+  return Napi::Buffer<uint8_t>::Copy(info.Env(), bytes.data(), size);
+}
+
+Napi::Value IsSctpInit(const Napi::CallbackInfo &info) {
+  return Napi::Boolean::New(info.Env(),
+                            weir_sctp_init_is_valid(Argument(info[0], "bytes").Bytes()));
+}
+
 Napi::Value Now(const Napi::CallbackInfo &info) {
   return Napi::Number::From(info.Env(), io_now());
 }
@@ -51,6 +62,8 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("createCertificate", Napi::Function::New<CreateCertificate>(env));
   exports.Set("takeCertificate", Napi::Function::New<TakeCertificate>(env));
   exports.Set("createRsaCertificate", Napi::Function::New<CreateRsaCertificate>(env));
+  exports.Set("createSctpInit", Napi::Function::New<CreateSctpInit>(env));
+  exports.Set("isSctpInit", Napi::Function::New<IsSctpInit>(env));
   exports.Set("listen", Napi::Function::New<Listen>(env));
   exports.Set("takeEvents", Napi::Function::New<TakeEvents>(env));
   exports.Set("now", Napi::Function::New<Now>(env));

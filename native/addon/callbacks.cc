@@ -57,6 +57,9 @@ void AddConnectionCallbacks(weir_callbacks &callbacks) {
     connection.channels.clear();
     connection.mailbox->Post(connection.id, "sctpclosed", WithError(error, cause));
   };
+  callbacks.on_flushed = [](void *user, uint32_t ticket, weir_flush_result result) {
+    ConnectionOf(user).ReportFlushed(ticket, result);
+  };
   callbacks.on_data_channel = [](void *user, weir_channel *channel,
                                  const weir_channel_settings *how) -> void * {
     ConnectionState &connection = ConnectionOf(user);

@@ -83,6 +83,7 @@ Napi::Function Connection::Define(Napi::Env env) {
                       InstanceMethod<&Connection::OpenChannel>("openChannel"),
                       InstanceMethod<&Connection::Send>("send"),
                       InstanceMethod<&Connection::CloseChannel>("closeChannel"),
+                      InstanceMethod<&Connection::Flush>("flush"),
                       InstanceMethod<&Connection::ReportEstimates>("reportEstimates"),
                       InstanceMethod<&Connection::RequestStats>("requestStats"),
                       InstanceMethod<&Connection::Close>("close")});
@@ -118,6 +119,7 @@ void Connection::Release() {
     state->senders = {};
     state->receivers = {};
     state->channels = {};
+    state->mailbox->Post(state->id, "closed");
     state->mailbox->PostRelease();
   });
 }
@@ -311,11 +313,12 @@ void Connection::RemoveReceiver(const Info &info) {
 
 void Connection::StartSctp(const Info &info) {
   Argument from(info[0], "settings");
-  WithConnection([id = from["transport"].AsId(), local = from["localPort"].Integer<uint16_t>(),
-                  remote = from["remotePort"].Integer<uint16_t>()](ConnectionState &state) {
-    weir_transport *transport = Find(state.transports, id);
-    if (transport) weir_connection_start_sctp(state.handle, transport, local, remote);
-  });
+  WithConnection(
+      [id = from["transport"].AsId(), settings = SctpSettings(from)](ConnectionState &state) {
+        weir_transport *transport = Find(state.transports, id);
+        weir_sctp_settings view = settings.View();
+        if (transport) weir_connection_start_sctp(state.handle, transport, &view);
+      });
 }
 
 void Connection::StopSctp(const Info & /*info*/) {
@@ -362,6 +365,17 @@ void Connection::Send(const Info &info) {
 
 void Connection::CloseChannel(const Info &info) {
   WithPart(kChannels, info, weir_channel_close);
+}
+
+void Connection::Flush(const Info &info) {
+  // Not WithConnection: one that has failed must answer too.
+  PostInOrder([state = state_, ticket = Argument(info[0], "ticket").Integer<uint32_t>()] {
+    if (state->handle) {
+      weir_connection_flush(state->handle, ticket);
+    } else {
+      state->ReportFlushed(ticket, WEIR_FLUSH_REFUSED);
+    }
+  });
 }
 
 void Connection::RequestStats(const Info &info) {

@@ -46,6 +46,7 @@ class Connection : public Napi::ObjectWrap<Connection> {
   Napi::Value OpenChannel(const Info &info);
   void Send(const Info &info);
   void CloseChannel(const Info &info);
+  void Flush(const Info &info);
 
   void ReportEstimates(const Info & /*info*/) { state_->reports_estimates = true; }
   void RequestStats(const Info &info);

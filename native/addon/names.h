@@ -13,5 +13,7 @@ inline constexpr std::array kHashes{"sha-1", "sha-224", "sha-256", "sha-384", "s
 inline constexpr std::array kIceStates{"new", "checking", "connected", "disconnected", "failed"};
 inline constexpr std::array kDtlsStates{"new", "connecting", "connected", "closed", "failed"};
 inline constexpr std::array kPairStates{"waiting", "in-progress", "succeeded", "failed"};
+inline constexpr std::array kPriorities{"low", "very-low", "medium", "high"};
+inline constexpr std::array kFlushResults{"done", "lost", "refused"};
 
 }  // namespace weir

@@ -121,6 +121,7 @@ ChannelSettings::ChannelSettings(const Argument &from)
   values_.stream = from["streamId"].Integer<uint16_t>();
   values_.ordered = from["ordered"].Boolean();
   values_.negotiated = from["negotiated"].Boolean();
+  values_.priority = from["priority"].OneOf<weir_priority>(kPriorities);
   if (from["maxRetransmits"].IsPresent()) {
     values_.reliability = WEIR_LIMITED_RETRANSMITS;
     values_.limit = from["maxRetransmits"].Integer<uint32_t>();
@@ -147,8 +148,27 @@ Fields ChannelSettings::ToFields(Napi::Env env) const {
       .Set("protocol", protocol_)
       .Set("ordered", values_.ordered)
       .Set("negotiated", values_.negotiated)
+      .Set("priority", kPriorities[values_.priority])
       .SetIf(values_.reliability == WEIR_LIMITED_RETRANSMITS, "maxRetransmits", values_.limit)
       .SetIf(values_.reliability == WEIR_LIMITED_LIFETIME, "maxPacketLifeTime", values_.limit);
+}
+
+namespace {
+
+std::string BytesIfPresent(const Argument &from) {
+  return from.IsPresent() ? TextOf(from.Bytes()) : std::string();
+}
+
+}  // namespace
+
+SctpSettings::SctpSettings(const Argument &from)
+    : local_port_(from["localPort"].Integer<uint16_t>()),
+      remote_port_(from["remotePort"].Integer<uint16_t>()),
+      local_init_(BytesIfPresent(from["localInit"])),
+      remote_init_(BytesIfPresent(from["remoteInit"])) {}
+
+weir_sctp_settings SctpSettings::View() const {
+  return {local_port_, remote_port_, BytesOf(local_init_), BytesOf(remote_init_)};
 }
 
 weir_ice_credentials ReadCredentials(const Argument &from) {

@@ -42,6 +42,16 @@ class ChannelSettings {
   std::string label_, protocol_;
 };
 
+class SctpSettings {
+ public:
+  explicit SctpSettings(const Argument &from);
+  weir_sctp_settings View() const;
+
+ private:
+  uint16_t local_port_, remote_port_;
+  std::string local_init_, remote_init_;
+};
+
 weir_ice_credentials ReadCredentials(const Argument &from);
 weir_candidate ReadCandidate(const Argument &from);
 weir_dtls_settings ReadDtlsSettings(const Argument &from);

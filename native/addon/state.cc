@@ -1,10 +1,18 @@
 #include "addon/state.h"
 
+#include "addon/names.h"
+
 namespace weir {
 
 void ConnectionState::Warn(const char *code, const char *message) {
   mailbox->Post(id, "warning", [code, text = std::string(message)](Fields event) {
     event.Set("code", code).Set("message", text);
+  });
+}
+
+void ConnectionState::ReportFlushed(uint32_t ticket, weir_flush_result result) {
+  mailbox->Post(id, "flushed", [ticket, result](Fields event) {
+    event.Set("ticket", ticket).Set("result", kFlushResults[result]);
   });
 }
 

@@ -42,6 +42,7 @@ Handle *Find(const Parts<Handle> &parts, Id id) {
 struct ConnectionState : Addressee, std::enable_shared_from_this<ConnectionState> {
   ConnectionState(Napi::Env env, io_loop *home) : Addressee(env), thread(home) {}
   void Warn(const char *code, const char *message);
+  void ReportFlushed(uint32_t ticket, weir_flush_result result);
 
   io_loop *const thread;
   weir_connection *handle = nullptr;

@@ -109,7 +109,7 @@ static int accept_one(int listening, socket_address *from) {
 static bool hang_up_on_idle_stranger(listener *self) {
   caller *oldest = LIST_FRONT(&self->strangers, caller, link);
   weir_time now = self->socket.network->core->now;
-  if (!oldest || oldest->timeout.due - now > STRANGER_TIMEOUT - TIME_TO_SPEAK) return false;
+  if (!oldest || timer_due(&oldest->timeout) - now > STRANGER_TIMEOUT - TIME_TO_SPEAK) return false;
   hang_up(oldest);
   return true;
 }

@@ -3,7 +3,7 @@
 #include <pthread.h>
 #include <signal.h>
 
-// The default is far less on some C libraries, and both SCTP and Opus keep buffers on the stack.
+// The default is far less on some C libraries, and both DTLS and Opus keep buffers on the stack.
 enum { STACK_BYTES = 1024 * 1024 };
 
 // Signals are Node's to handle, so this thread, and any that it starts, take none.

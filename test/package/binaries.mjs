@@ -6,7 +6,7 @@ import { CHECKOUT, run } from './project.mjs';
 const GLIBC_FLOOR = 28;
 const MAX_ADDON_BYTES = 6_000_000;
 const PART_OF_GLIBC = /^(lib(c|m|dl|pthread)\.so|ld-linux)/;
-const LINKED_IN = ['openssl', 'libsrtp2', 'libusrsctp', 'opus', 'speexdsp', 'libvpx', 'libyuv'];
+const LINKED_IN = ['openssl', 'libsrtp2', 'opus', 'speexdsp', 'libvpx', 'libyuv'];
 
 /** That of @roamhq/wrtc with one platform. */
 export const MAX_PACKAGE_BYTES = 25 * 2 ** 20;

@@ -11,7 +11,6 @@ weir_core *weir_core_create(const weir_callbacks *callbacks, const weir_host *ho
   if (!core) return NULL;
   *core = (weir_core){.callbacks = *callbacks, .host = *host, .wall_offset = wall_offset};
   list_init(&core->shared_ports);
-  list_init(&core->sctp.owed);
   weir_core_advance(core, now);
   return core;
 }
@@ -23,13 +22,13 @@ void weir_core_destroy(weir_core *core) {
 void weir_core_advance(weir_core *core, weir_time now) {
   core->now = now;
   library_set_time(now);
-  while (core->timers && core->timers->due <= now) {
-    timer *due = core->timers;
+  while (heap_top_within(&core->timers, now)) {
+    timer *due = OWNER(core->timers.top, timer, node);
     timer_stop(due);
     due->fire(due);
   }
 }
 
 weir_time weir_core_deadline(const weir_core *core) {
-  return core->timers ? core->timers->due : WEIR_NEVER;
+  return core->timers.top ? core->timers.top->key : WEIR_NEVER;
 }

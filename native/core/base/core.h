@@ -15,15 +15,9 @@ struct weir_core {
   weir_host host;
   weir_time now;
   weir_time wall_offset;
-  timer *timers;
+  heap timers;
   table transactions;  // STUN requests that await an answer, by id
   list shared_ports;
-  // This core's part in sctp/stack.
-  struct {
-    timer tick;
-    size_t address_count, busy_count;
-    list owed;  // addresses with something that another core has left for them
-  } sctp;
 };
 
 #endif

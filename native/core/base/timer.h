@@ -1,15 +1,15 @@
-// Timers are embedded in their owners and kept in one pairing heap per core, so setting one cannot
-// fail and an idle object costs nothing.
+// Timers are embedded in their owners and kept in one heap per core, so setting one cannot fail
+// and an idle object costs nothing.
 #ifndef WEIR_BASE_TIMER_H
 #define WEIR_BASE_TIMER_H
 
+#include "base/heap.h"
 #include "weir.h"
 
 typedef struct timer {
   weir_core *core;
   void (*fire)(struct timer *self);
-  weir_time due;  // 0 while stopped
-  struct timer *child, *sibling, *previous;
+  heap_node node;
 } timer;
 
 void timer_init(timer *t, weir_core *core, void (*fire)(timer *self));
@@ -21,7 +21,12 @@ void timer_start_within(timer *t, weir_time delay);
 void timer_stop(timer *t);
 
 static inline bool timer_is_running(const timer *t) {
-  return t->due != 0;
+  return t->node.heap != NULL;
+}
+
+// Of one that is running.
+static inline weir_time timer_due(const timer *t) {
+  return t->node.key;
 }
 
 #endif

@@ -77,18 +77,28 @@ void weir_receiver_configure(weir_receiver *receiver, weir_transport *transport,
 }
 
 void weir_connection_start_sctp(weir_connection *connection, weir_transport *transport,
-                                uint16_t local_port, uint16_t remote_port) {
+                                const weir_sctp_settings *settings) {
   if (connection->association) return;
-  connection->association = association_create(connection->core, transport->dtls, local_port,
-                                               remote_port, &connection->credit, connection->user);
+  connection->association = association_create(connection->core, transport->dtls, settings,
+                                               &connection->credit, connection->user);
   if (!connection->association) {
     connection->core->callbacks.on_sctp_closed(connection->user, "out of memory", -1);
     return;
   }
   connection->sctp_transport = transport;
   weir_dtls_state state = dtls_session_state(transport->dtls);
-  if (state == WEIR_DTLS_CONNECTED) association_connect(connection->association);
+  if (state == WEIR_DTLS_CONNECTED) {
+    association_connect(connection->association, ice_agent_round_trip(&transport->ice));
+  }
   if (state > WEIR_DTLS_CONNECTED) association_lose_transport(connection->association, NULL);
+}
+
+void weir_connection_flush(weir_connection *connection, uint32_t ticket) {
+  if (connection->association) {
+    association_flush(connection->association, ticket);
+  } else {
+    connection->core->callbacks.on_flushed(connection->user, ticket, WEIR_FLUSH_DONE);
+  }
 }
 
 void weir_connection_stop_sctp(weir_connection *connection) {
@@ -98,9 +108,9 @@ void weir_connection_stop_sctp(weir_connection *connection) {
 }
 
 void weir_connection_return_credit(weir_connection *connection, size_t credit) {
-  bool starved = connection->credit <= 0;
   connection->credit += (int64_t)credit;
-  if (starved && connection->association) association_schedule(connection->association);
+  if (credit > 0 && connection->association)
+    association_note_credit(connection->association, credit);
 }
 
 weir_channel *weir_channel_open(weir_connection *connection, const weir_channel_settings *settings,

@@ -28,8 +28,12 @@ static void on_path(ice_agent *agent) {
   dtls_session_path_ready(transport_of(agent)->dtls);
 }
 
+static void on_peer_seen(ice_agent *agent) {
+  dtls_session_peer_seen(transport_of(agent)->dtls);
+}
+
 static void send_dtls(void *user, weir_bytes packet) {
-  ice_agent_send(&((weir_transport *)user)->ice, packet);
+  ice_agent_send_early(&((weir_transport *)user)->ice, packet);
 }
 
 static void on_dtls_data(void *user, uint8_t *data, size_t size) {
@@ -66,11 +70,11 @@ static void on_dtls_status(void *user, const weir_dtls_status *status) {
   if (status->state != WEIR_DTLS_CONNECTED) return;
   dtls_session_describe(transport->dtls, &transport->stats);
   start_srtp(transport);
-  if (sctp) association_connect(sctp);
+  if (sctp) association_connect(sctp, ice_agent_round_trip(&transport->ice));
 }
 
 weir_transport *weir_transport_create(weir_connection *connection, void *user) {
-  static const ice_handlers for_ice = {on_packet, on_path, warn};
+  static const ice_handlers for_ice = {on_packet, on_path, on_peer_seen, warn};
   static const dtls_handlers for_dtls = {send_dtls, on_dtls_status, on_dtls_data};
   weir_core *core = connection->core;
   weir_transport *transport = memory_alloc(sizeof *transport);

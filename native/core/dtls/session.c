@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "dtls/algorithms.h"
 #include "dtls/certificate.h"
+#include "dtls/stash.h"
 
 #define FIRST_RETRY (100 * WEIR_MS)
 #define MAX_RETRY (3 * WEIR_SECOND)
@@ -18,8 +19,6 @@
 #define REST_AFTER (100 * WEIR_MS)
 
 enum {
-  MAX_EARLY_PACKETS = 8,
-  MAX_EARLY_PACKET_BYTES = 4096,
   MAX_RECORD_BYTES = 16384,
   RECORD_HEADER_BYTES = 13,
   // The tag alone, which is all that the thriftiest of our ciphers adds.
@@ -34,10 +33,12 @@ struct dtls_session {
   SSL *ssl;
   weir_dtls_settings settings;
   weir_dtls_status status;
-  bool configured, path_ready;
+  bool configured, peer_seen, path_ready;
   weir_bytes input;  // what OpenSSL reads next
-  weir_bytes early[MAX_EARLY_PACKETS];
-  size_t early_count;
+  // Until the path is ready:
+  stash early;         // the peer's packets
+  stash first_flight;  // ours
+  bool has_spoken;
   timer retry, rest;
   bool used, resting;
   weir_time first_heard_at;
@@ -49,7 +50,9 @@ static BIO_METHOD *datagram_method;
 static CRYPTO_ONCE context_once = CRYPTO_ONCE_STATIC_INIT;
 
 static int write_datagram(BIO *bio, const char *data, int size) {
-  const dtls_session *session = BIO_get_data(bio);
+  dtls_session *session = BIO_get_data(bio);
+  session->has_spoken = true;
+  if (!session->path_ready) stash_add(&session->first_flight, bytes_of(data, (size_t)size));
   session->handlers->send(session->user, bytes_of(data, (size_t)size));
   return size;
 }
@@ -175,7 +178,7 @@ static void continue_handshake(dtls_session *session) {
   if (result == 1) {
     report_connected(session);
   } else if (SSL_get_error(session->ssl, result) == SSL_ERROR_WANT_READ) {
-    schedule_retry(session);
+    if (session->path_ready) schedule_retry(session);
   } else {
     fail(session, library_take_error("the peer ended the handshake"));
   }
@@ -227,22 +230,26 @@ static bool has_runt_record(const dtls_session *session, weir_bytes packet) {
   return false;
 }
 
-static void keep_early(dtls_session *session, weir_bytes packet) {
-  if (session->early_count == MAX_EARLY_PACKETS || packet.size > MAX_EARLY_PACKET_BYTES) return;
-  const uint8_t *copy = memory_copy(packet);
-  if (copy) session->early[session->early_count++] = bytes_of(copy, packet.size);
-}
-
-static void forget_early(dtls_session *session) {
-  while (session->early_count > 0) memory_free((void *)session->early[--session->early_count].data);
+// Writes our first flight, if we are the client or have the peer's, and goes no further.
+static void speak_early(dtls_session *session) {
+  if (!session->configured || !session->peer_seen || session->status.state != WEIR_DTLS_NEW) return;
+  if (session->settings.client && !session->has_spoken) continue_handshake(session);
+  if (session->has_spoken) return;
+  for (size_t i = 0; i < session->early.count && !session->has_spoken; i++) {
+    session->input = session->early.packets[i];
+    if (session->status.state == WEIR_DTLS_NEW) continue_handshake(session);
+  }
+  session->input = (weir_bytes){0};
+  stash_clear(&session->early);
 }
 
 bool dtls_session_receive(dtls_session *session, weir_bytes packet) {
+  if (has_runt_record(session, packet)) return false;
   if (session->status.state == WEIR_DTLS_NEW) {
-    keep_early(session, packet);
+    stash_add(&session->early, packet);
+    speak_early(session);
     return false;
   }
-  if (has_runt_record(session, packet)) return false;
   if (!session->first_heard_at) session->first_heard_at = session->core->now;
   session->input = packet;
   if (session->status.state == WEIR_DTLS_CONNECTING) continue_handshake(session);
@@ -253,20 +260,39 @@ bool dtls_session_receive(dtls_session *session, weir_bytes packet) {
 }
 
 static void start_if_ready(dtls_session *session) {
-  if (!session->configured || !session->path_ready || session->status.state != WEIR_DTLS_NEW)
+  if (!session->configured || session->status.state != WEIR_DTLS_NEW) return;
+  if (!session->path_ready) {
+    speak_early(session);
     return;
-  (session->settings.client ? SSL_set_connect_state : SSL_set_accept_state)(session->ssl);
+  }
   enter(session, WEIR_DTLS_CONNECTING);
-  continue_handshake(session);
-  for (size_t i = 0; i < session->early_count; i++)
-    dtls_session_receive(session, session->early[i]);
-  forget_early(session);
+  if (!session->has_spoken) {
+    continue_handshake(session);
+  } else {
+    if (!session->settings.client) session->first_heard_at = session->core->now;
+    timer_start(&session->retry, FIRST_RETRY);
+  }
+  // The peer may not have been ready for it, or it may have gone by a path that does not work.
+  for (size_t i = 0; session->early.count == 0 && i < session->first_flight.count; i++) {
+    session->handlers->send(session->user, session->first_flight.packets[i]);
+  }
+  for (size_t i = 0; i < session->early.count; i++) {
+    dtls_session_receive(session, session->early.packets[i]);
+  }
+  stash_clear(&session->early);
+  stash_clear(&session->first_flight);
 }
 
 void dtls_session_configure(dtls_session *session, const weir_dtls_settings *settings) {
   if (session->configured) return;
   session->configured = true;
   session->settings = *settings;
+  (settings->client ? SSL_set_connect_state : SSL_set_accept_state)(session->ssl);
+  start_if_ready(session);
+}
+
+void dtls_session_peer_seen(dtls_session *session) {
+  session->peer_seen = true;
   start_if_ready(session);
 }
 
@@ -308,7 +334,8 @@ void dtls_session_destroy(dtls_session *session) {
   if (session->status.state == WEIR_DTLS_CONNECTED && wake(session)) SSL_shutdown(session->ssl);
   timer_stop(&session->rest);
   timer_stop(&session->retry);
-  forget_early(session);
+  stash_clear(&session->early);
+  stash_clear(&session->first_flight);
   SSL_free(session->ssl);
   memory_free(session);
 }

@@ -26,6 +26,9 @@ void dtls_session_destroy(dtls_session *session);
 // are kept.
 void dtls_session_configure(dtls_session *session, const weir_dtls_settings *settings);
 void dtls_session_path_ready(dtls_session *session);
+// There is an address that may be the peer's. Our first flight goes there while ICE checks it,
+// which saves a round trip. The state stays as it is.
+void dtls_session_peer_seen(dtls_session *session);
 
 // Returns whether it held authentic application data.
 bool dtls_session_receive(dtls_session *session, weir_bytes packet);

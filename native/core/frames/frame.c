@@ -118,3 +118,12 @@ weir_frame *frame_copy_of(weir_bytes bytes) {
   weir_frame *frame = NULL;
   return frame_append(&frame, bytes) ? frame : NULL;
 }
+
+void frame_shrink(weir_frame **frame) {
+  unsigned size_class = ((block *)*frame)->size_class;
+  if (size_class == 0 || (*frame)->size > capacity_of(size_class - 1)) return;
+  weir_frame *smaller = frame_copy_of(frame_bytes(*frame));
+  if (!smaller) return;
+  weir_frame_unref(*frame);
+  *frame = smaller;
+}

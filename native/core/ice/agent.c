@@ -1,5 +1,6 @@
 #include "ice/agent.h"
 
+#include "ice/check.h"
 #include "ice/gather.h"
 #include "ice/pair.h"
 
@@ -80,6 +81,17 @@ static void report_state(ice_agent *agent) {
   agent->core->callbacks.on_ice_state(agent->user, state);
 }
 
+static ice_pair *early_pair(const ice_agent *agent) {
+  const ice_session *session = agent->newest;
+  if (agent->stats->selected_pair_changes > 0 || !session || !session->has_remote) return NULL;
+  ice_pair *best = NULL;
+  LIST_EACH(pair, &session->pairs, ice_pair, link) {
+    if (pair->stats.requests_received == 0 || pair->stats.state == WEIR_PAIR_FAILED) continue;
+    if (!best || ice_pair_priority(pair) > ice_pair_priority(best)) best = pair;
+  }
+  return best;
+}
+
 void ice_agent_refresh(ice_agent *agent) {
   const ice_session *session = carrying_session(agent);
   ice_pair *path = session ? session->selected : NULL;
@@ -102,17 +114,27 @@ void ice_agent_refresh(ice_agent *agent) {
   }
   report_state(agent);
   if (new_path) agent->handlers->on_path(agent);
+  if (early_pair(agent)) agent->handlers->on_peer_seen(agent);
 }
 
-void ice_agent_send(ice_agent *agent, weir_bytes packet) {
-  ice_pair *path = agent->path;
-  if (!path) return;
+static void send_on(ice_agent *agent, ice_pair *path, weir_bytes packet) {
   path->stats.traffic.packets_sent++;
   path->stats.traffic.bytes_sent += packet.size;
   path->stats.last_packet_sent = agent->core->now;
   agent->stats->traffic.packets_sent++;
   agent->stats->traffic.bytes_sent += packet.size;
   ice_base_send(path->base, &path->remote->description.address, packet);
+}
+
+void ice_agent_send(ice_agent *agent, weir_bytes packet) {
+  if (agent->path) send_on(agent, agent->path, packet);
+}
+
+void ice_agent_send_early(ice_agent *agent, weir_bytes packet) {
+  ice_pair *pair = agent->path ? agent->path : early_pair(agent);
+  if (pair && (agent->path || ice_check_spend_allowance(pair, packet.size))) {
+    send_on(agent, pair, packet);
+  }
 }
 
 weir_time ice_agent_round_trip(const ice_agent *agent) {

@@ -13,6 +13,8 @@ typedef struct ice_handlers {
   bool (*on_packet)(ice_agent *agent, uint8_t *data, size_t size);
   // There is a path to send on, for the first time or a different one.
   void (*on_path)(ice_agent *agent);
+  // There has been no path yet, but ice_agent_send_early has somewhere to send.
+  void (*on_peer_seen)(ice_agent *agent);
   void (*on_warning)(ice_agent *agent, const char *code, const char *message);
 } ice_handlers;
 
@@ -36,6 +38,9 @@ void ice_agent_abandon(ice_agent *agent);
 
 // Dropped while there is no path.
 void ice_agent_send(ice_agent *agent, weir_bytes packet);
+// For a handshake. Before the first path it goes to an address from which the peer's checks have
+// come, as far as the limit on amplification allows.
+void ice_agent_send_early(ice_agent *agent, weir_bytes packet);
 // Of the path, or 0 if it has not been measured.
 weir_time ice_agent_round_trip(const ice_agent *agent);
 void ice_agent_visit(const ice_agent *agent, const weir_stats_visitor *visitor);

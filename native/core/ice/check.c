@@ -24,7 +24,7 @@ static bool sign(writer *out, const char *password) {
 
 // Whoever has our credentials can send checks under another's address. So, as in QUIC (RFC 9000
 // §8), such an address gets about three times what came from it, the answers included.
-static bool spend_allowance(const ice_pair *pair, size_t size) {
+bool ice_check_spend_allowance(const ice_pair *pair, size_t size) {
   ice_session *session = pair->base->session;
   if (pair->stats.requests_received == 0 || pair->stats.responses_received > 0) return true;
   if (session->allowance < size) return false;
@@ -50,7 +50,7 @@ static void send_request(stun_transaction *check) {
   stun_add_uint(&out, pair->sent_as_controlling ? STUN_ICE_CONTROLLING : STUN_ICE_CONTROLLED,
                 session->tie_breaker, 8);
   if (pair->nominating) stun_add(&out, STUN_USE_CANDIDATE, (weir_bytes){0});
-  if (sign(&out, session->remote.password) && spend_allowance(pair, out.size)) {
+  if (sign(&out, session->remote.password) && ice_check_spend_allowance(pair, out.size)) {
     ice_base_send(pair->base, &pair->remote->description.address, written(&out));
   }
 }

@@ -18,4 +18,7 @@ void ice_check_start(ice_pair *pair, bool nominate);
 void ice_check_prove(ice_pair *pair);
 void ice_check_answer(ice_base *base, const weir_address *from, const stun_message *request);
 
+// Whether so many bytes may go to the pair's address now. They are counted if it is not yet proven.
+bool ice_check_spend_allowance(const ice_pair *pair, size_t size);
+
 #endif

@@ -59,7 +59,7 @@ struct ice_session {
   weir_time checked_at;
   weir_time carried_at;  // the latest of its pairs'
   ice_pair *selected;
-  // Bytes of checks that may still go to addresses that have sent checks and answered none.
+  // Bytes that may still go to addresses that have sent checks and answered none.
   size_t allowance;
   bool short_of_memory;
   bool started;  // there is, or was, something to check

@@ -39,6 +39,7 @@ typedef struct weir_callbacks {
   void (*on_sctp_connected)(void *user, unsigned max_channels);
   // The channels have gone too. `error` is NULL after an orderly shutdown; `cause` may be -1.
   void (*on_sctp_closed)(void *user, const char *error, int cause);
+  void (*on_flushed)(void *user, uint32_t ticket, weir_flush_result result);
   // Returns the `user` for a channel that the peer opened, or NULL to close it.
   void *(*on_data_channel)(void *user, weir_channel *channel, const weir_channel_settings *how);
 
@@ -146,9 +147,15 @@ void weir_receiver_configure(weir_receiver *receiver, weir_transport *transport,
 // Returns how many it wrote, newest first.
 size_t weir_receiver_sources(const weir_receiver *receiver, weir_source out[WEIR_MAX_SOURCES]);
 
+// Writes a new INIT chunk, for an `a=sctp-init` line, and returns its size. Both stand apart from
+// any core.
+size_t weir_sctp_init_create(uint8_t out[WEIR_MAX_SCTP_INIT_BYTES]);
+bool weir_sctp_init_is_valid(weir_bytes bytes);
 void weir_connection_start_sctp(weir_connection *connection, weir_transport *transport,
-                                uint16_t local_port, uint16_t remote_port);
-// Frees the channels, with no callback.
+                                const weir_sctp_settings *settings);
+// Calls on_flushed when the peer has acknowledged every reliable message sent so far.
+void weir_connection_flush(weir_connection *connection, uint32_t ticket);
+// Frees the channels, without on_close. It warns if reliable messages are discarded.
 void weir_connection_stop_sctp(weir_connection *connection);
 // Of WEIR_RECEIVE_CREDIT, a message from the peer uses up its weir_frame_cost, and a channel
 // WEIR_CHANNEL_COST plus the bytes of its label and protocol. At zero the receive window closes,

@@ -139,12 +139,34 @@ typedef enum weir_reliability {
   WEIR_LIMITED_LIFETIME,
 } weir_reliability;
 
+// The default comes first.
+typedef enum weir_priority {
+  WEIR_PRIORITY_LOW,
+  WEIR_PRIORITY_VERY_LOW,
+  WEIR_PRIORITY_MEDIUM,
+  WEIR_PRIORITY_HIGH,
+} weir_priority;
+
+typedef struct weir_sctp_settings {
+  uint16_t local_port, remote_port;
+  // The INIT chunks that crossed in SDP (SNAP). Either may be empty. With both, the association
+  // needs no handshake.
+  weir_bytes local_init, remote_init;
+} weir_sctp_settings;
+
+typedef enum weir_flush_result {
+  WEIR_FLUSH_DONE,
+  WEIR_FLUSH_LOST,     // a channel or the association ended with a message unacknowledged
+  WEIR_FLUSH_REFUSED,  // WEIR_MAX_FLUSHES are waiting, or memory ran out
+} weir_flush_result;
+
 typedef struct weir_channel_settings {
   uint16_t stream;
   weir_bytes label, protocol;  // each at most 65,535 bytes
   bool ordered, negotiated;
   weir_reliability reliability;
   uint32_t limit;  // retransmissions or milliseconds
+  weir_priority priority;
 } weir_channel_settings;
 
 // What transport-wide feedback covered since the last estimate, and the rate that it suggests.

@@ -1,14 +1,16 @@
 #include "sctp/association.h"
 
+#include <stdio.h>
+
 #include "base/memory.h"
 #include "sctp/channel.h"
 
-static void send_packet(void *user, weir_bytes packet) {
-  dtls_session_send(((association *)user)->dtls, packet);
+static void warn(const association *self, const char *code, const char *message) {
+  self->core->callbacks.on_warning(self->user, code, message);
 }
 
-static void on_ready(void *user) {
-  association_schedule(user);
+static void send_packet(void *user, weir_bytes packet) {
+  dtls_session_send(((association *)user)->dtls, packet);
 }
 
 static void on_connected(void *user, unsigned streams) {
@@ -18,110 +20,146 @@ static void on_connected(void *user, unsigned streams) {
   LIST_EACH(channel, &self->channels, weir_channel, link) channel_start(channel);
 }
 
-static void free_channels(association *self) {
+static void on_message_done(void *user, const sctp_message *message, bool delivered) {
+  channel_note_done(user, message, delivered);
+}
+
+static void close_endpoint(association *self) {
+  self->ended = true;
   LIST_EACH(channel, &self->channels, weir_channel, link) channel_destroy(channel);
+  sctp_endpoint_close(&self->endpoint);
+  flushes_end(&self->flushes);
+  timer_stop(&self->work);
+}
+
+static void reset_channels(association *self, const weir_frame *streams) {
+  if (streams->size == 0) {
+    LIST_EACH(channel, &self->channels, weir_channel, link) channel_note_incoming_reset(channel);
+  }
+  for (reader in = reader_of(bytes_of(streams->data, streams->size)); in.left >= 2;) {
+    weir_channel *channel = channel_find(self, read_u16(&in));
+    if (channel) channel_note_incoming_reset(channel);
+  }
+}
+
+// With `all`, even past the credit: the association is ending, and what it holds is bounded.
+// Returns false if there was not even memory to tell the peer that a channel has failed.
+static bool read_events(association *self, bool all) {
+  bool coped = true;
+  for (sctp_event event;
+       (all || *self->credit > 0) && sctp_endpoint_read(&self->endpoint, &event);) {
+    if (event.kind == SCTP_STREAMS_RESET) {
+      reset_channels(self, event.frame);
+    } else {
+      coped &= channel_receive(self, &event);
+    }
+    weir_frame_unref(event.frame);
+  }
+  return coped;
 }
 
 static void end(void *user, const char *error, int cause) {
   association *self = user;
   if (self->ended) return;
-  self->ended = true;
-  free_channels(self);
-  association_schedule(self);
+  read_events(self, true);
+  close_endpoint(self);
   self->core->callbacks.on_sctp_closed(self->user, error, cause);
 }
 
-static void on_message(void *user, uint16_t stream, uint32_t protocol, weir_frame *message) {
-  channel_receive(user, stream, protocol, message);
-  weir_frame_unref(message);
-}
-
-static void on_message_lost(void *user, uint16_t stream, bool too_large) {
-  channel_lose_message(user, stream, too_large);
-}
-
-static void on_stream_reset(void *user, uint16_t stream, bool incoming) {
-  weir_channel *channel = channel_find(user, stream);
-  if (channel) channel_note_reset(channel, incoming);
-}
-
-// With `all`, even past the credit: the association is ending, and what it holds is bounded.
-static void read_messages(association *self, bool all) {
-  while (self->endpoint && !self->ended && (all || *self->credit > 0) &&
-         sctp_endpoint_read(self->endpoint)) {
-  }
-}
-
-static void send_messages(association *self) {
-  weir_channel *channel = NULL;
-  while ((channel = LIST_FRONT(&self->sending, weir_channel, turn)) && channel_send_next(channel)) {
+static void fill_send_buffer(association *self) {
+  while (self->buffered < SEND_BUFFER_BYTES && !list_is_empty(&self->unbuffered)) {
+    channel_buffer_next(LIST_FRONT(&self->unbuffered, weir_channel, turn));
   }
 }
 
 static void on_work(timer *fired) {
   association *self = OWNER(fired, association, work);
-  read_messages(self, false);
-  send_messages(self);
-  if (!self->ended) return;
-  sctp_endpoint_destroy(self->endpoint);
-  self->endpoint = NULL;
+  if (!read_events(self, false)) end(self, "out of memory", CAUSE_NONE);
+  weir_time deadline = sctp_endpoint_work(&self->endpoint);
+  if (self->stream_count > 0) fill_send_buffer(self);
+  if (deadline != WEIR_NEVER) timer_start_within(fired, deadline - self->core->now);
+  if (sctp_endpoint_has_black_hole(&self->endpoint) && !self->warned_of_black_hole) {
+    self->warned_of_black_hole = true;
+    warn(self, "mtu-black-hole",
+         "small packets reach the peer and full-sized ones do not, so data channels are stalled; "
+         "the path must carry IP packets of 1280 bytes, so check the MTU of any tunnel or VPN");
+  }
 }
 
-// The association's error reaches only its channels, and there may be none.
-static void warn_of_memory(const weir_core *core, void *user) {
-  core->callbacks.on_warning(user, "out-of-memory", "data channels could not be set up");
-}
-
-association *association_create(weir_core *core, dtls_session *dtls, uint16_t local_port,
-                                uint16_t remote_port, int64_t *credit, void *user) {
+association *association_create(weir_core *core, dtls_session *dtls,
+                                const weir_sctp_settings *settings, int64_t *credit, void *user) {
+  static const sctp_handlers handlers = {.sender = {channel_take_message, on_message_done},
+                                         .send = send_packet,
+                                         .on_connected = on_connected,
+                                         .on_outgoing_reset = channel_note_outgoing_reset,
+                                         .on_closed = end};
   association *self = memory_alloc(sizeof *self);
   if (!self) {
-    warn_of_memory(core, user);
+    // The association's error reaches only its channels, and there may be none.
+    core->callbacks.on_warning(user, "out-of-memory", "data channels could not be set up");
     return NULL;
   }
   self->core = core;
   self->user = user;
   self->dtls = dtls;
-  self->local_port = local_port;
-  self->remote_port = remote_port;
   self->credit = credit;
+  sctp_endpoint_init(&self->endpoint, core, settings, credit, &handlers, self);
   list_init(&self->channels);
-  list_init(&self->sending);
+  list_init(&self->unbuffered);
+  flushes_init(&self->flushes, core, user);
   timer_init(&self->work, core, on_work);
   return self;
 }
 
+static void warn_of_discarded_data(association *self) {
+  size_t bytes = self->flushes.unacknowledged_bytes;
+  if (bytes == 0 ||
+      (self->stream_count > 0 && sctp_sender_is_nearly_idle(&self->endpoint.sender))) {
+    return;
+  }
+  char message[160];
+  (void)snprintf(message, sizeof message,
+                 "closed with %zu bytes of reliable messages that the peer had not acknowledged; "
+                 "await flush() first to be sure that they arrive",
+                 bytes);
+  warn(self, "data-discarded", message);
+}
+
 void association_destroy(association *self) {
   if (!self) return;
-  send_messages(self);  // a last word sent just before close() gets its one chance
-  free_channels(self);
-  sctp_endpoint_destroy(self->endpoint);
-  timer_stop(&self->work);
+  sctp_endpoint_work(&self->endpoint);  // a last word sent just before close() gets its one chance
+  if (!self->ended) {
+    warn_of_discarded_data(self);
+    close_endpoint(self);
+  }
   memory_free(self);
 }
 
-void association_connect(association *self) {
-  static const sctp_handlers handlers = {send_packet, on_ready,        on_connected,   end,
-                                         on_message,  on_message_lost, on_stream_reset};
-  if (self->endpoint || self->ended) return;
-  self->endpoint =
-      sctp_endpoint_create(self->core, self->local_port, self->remote_port, &handlers, self);
-  if (self->endpoint) return;
-  warn_of_memory(self->core, self->user);
-  end(self, "out of memory", -1);
+void association_connect(association *self, weir_time rtt) {
+  sctp_endpoint_connect(&self->endpoint, rtt);
+  association_schedule(self);
 }
 
 void association_receive(association *self, uint8_t *packet, size_t size) {
-  if (!self->endpoint) return;
-  sctp_endpoint_receive(self->endpoint, packet, size);
+  sctp_endpoint_receive(&self->endpoint, packet, size);
   association_schedule(self);
 }
 
 void association_lose_transport(association *self, const char *error) {
-  read_messages(self, true);
-  end(self, error, -1);
+  end(self, error, CAUSE_NONE);
+}
+
+void association_note_credit(association *self, size_t returned) {
+  sctp_endpoint_note_taken(&self->endpoint, returned);
+  association_schedule(self);
+}
+
+void association_flush(association *self, uint32_t ticket) {
+  sctp_endpoint_hurry(&self->endpoint);
+  flushes_add(&self->flushes, ticket);
+  association_schedule(self);
 }
 
 void association_schedule(association *self) {
-  timer_start_within(&self->work, 0);
+  if (!self->ended) timer_start_within(&self->work, 0);
 }

@@ -10,10 +10,12 @@ struct weir_channel {
   table_entry entry;
   list link, turn;
   weir_channel_settings settings;  // without the label and the protocol
-  weir_frame *handshake;           // goes before the queue
+  sctp_stream stream;
+  weir_frame *handshake;  // goes before the queue
   weir_frame *first, *last;
-  bool acknowledged;  // until then messages are ordered, so that none overtakes the OPEN
-  bool closing, reset_sent, outgoing_reset, incoming_reset;
+  weir_frame *unbuffered;  // the first in the queue that has not been reported as sent
+  bool acknowledged;       // until then messages are ordered, so that none overtakes the OPEN
+  bool closing, outgoing_reset, incoming_reset;
   const char *error;
 };
 
@@ -23,10 +25,15 @@ weir_channel *channel_find(association *owner, uint16_t stream);
 void channel_destroy(weir_channel *channel);
 // The association has connected.
 void channel_start(weir_channel *channel);
-// Takes the channel's turn. Returns false if the association has no room.
-bool channel_send_next(weir_channel *channel);
-void channel_receive(association *owner, uint16_t stream, uint32_t protocol, weir_frame *message);
-void channel_lose_message(association *owner, uint16_t stream, bool too_large);
-void channel_note_reset(weir_channel *channel, bool incoming);
+// Counts its next message into the association's send buffer.
+void channel_buffer_next(weir_channel *channel);
+// For a message or the loss of one. False if a channel had to be refused, and could not be.
+bool channel_receive(association *owner, const sctp_event *event);
+void channel_note_incoming_reset(weir_channel *channel);
+
+// The endpoint's handlers.
+bool channel_take_message(sctp_stream *stream, sctp_message *message);
+void channel_note_done(association *owner, const sctp_message *message, bool delivered);
+void channel_note_outgoing_reset(sctp_stream *stream, bool performed);
 
 #endif

@@ -1,7 +1,6 @@
 #include "sctp/crc32c.h"
 
 #include <string.h>
-#include <usrsctp.h>
 
 #if defined(__x86_64__)
 #include <nmmintrin.h>
@@ -31,9 +30,24 @@ __attribute__((target(CRC_TARGET))) static uint32_t by_instruction(weir_bytes by
 }
 #endif
 
+uint32_t crc32c_by_table(weir_bytes bytes) {
+  // What each four bits leave, divided by the reflected polynomial 0x82f63b78.
+  static const uint32_t remainders[16] = {0x00000000, 0x105ec76f, 0x20bd8ede, 0x30e349b1,
+                                          0x417b1dbc, 0x5125dad3, 0x61c69362, 0x7198540d,
+                                          0x82f63b78, 0x92a8fc17, 0xa24bb5a6, 0xb21572c9,
+                                          0xc38d26c4, 0xd3d3e1ab, 0xe330a81a, 0xf36e6f75};
+  uint32_t crc = UINT32_MAX;
+  for (size_t i = 0; i < bytes.size; i++) {
+    crc ^= bytes.data[i];
+    crc = crc >> 4 ^ remainders[crc & 15];
+    crc = crc >> 4 ^ remainders[crc & 15];
+  }
+  return ~crc;
+}
+
 uint32_t crc32c_of(weir_bytes bytes) {
 #ifdef CRC_TARGET
   if (HAS_CRC_INSTRUCTION) return by_instruction(bytes);
 #endif
-  return usrsctp_crc32c((void *)bytes.data, bytes.size);
+  return crc32c_by_table(bytes);
 }

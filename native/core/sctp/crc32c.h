@@ -3,7 +3,8 @@
 
 #include "weir_types.h"
 
-// SCTP's checksum, to be copied into a packet as it is. By the CPU's instruction if there is one.
+// SCTP's checksum. By the CPU's instruction if there is one.
 uint32_t crc32c_of(weir_bytes bytes);
+uint32_t crc32c_by_table(weir_bytes bytes);
 
 #endif

@@ -3,13 +3,25 @@
 #include "base/cursor.h"
 
 // The low bits of a channel type are numbered as weir_reliability is.
-enum { OPEN_HEADER_BYTES = 12, UNORDERED = 0x80, NORMAL_PRIORITY = 256 };
+enum { OPEN_HEADER_BYTES = 12, UNORDERED = 0x80 };
+
+// RFC 8831 §6.4. A number in between counts as the next above it, as in the W3C's webrtc-priority.
+static const uint16_t priorities[] = {[WEIR_PRIORITY_VERY_LOW] = 128,
+                                      [WEIR_PRIORITY_LOW] = 256,
+                                      [WEIR_PRIORITY_MEDIUM] = 512,
+                                      [WEIR_PRIORITY_HIGH] = 1024};
+
+static weir_priority priority_of(uint16_t number) {
+  if (number <= priorities[WEIR_PRIORITY_VERY_LOW]) return WEIR_PRIORITY_VERY_LOW;
+  if (number <= priorities[WEIR_PRIORITY_LOW]) return WEIR_PRIORITY_LOW;
+  return number <= priorities[WEIR_PRIORITY_MEDIUM] ? WEIR_PRIORITY_MEDIUM : WEIR_PRIORITY_HIGH;
+}
 
 bool dcep_parse_open(weir_bytes message, weir_channel_settings *settings) {
   reader in = reader_of(message);
   if (read_u8(&in) != DCEP_OPEN) return false;
   unsigned type = read_u8(&in);
-  read_u16(&in);  // priority
+  settings->priority = priority_of(read_u16(&in));
   settings->limit = read_u32(&in);
   size_t label_size = read_u16(&in);
   size_t protocol_size = read_u16(&in);
@@ -30,7 +42,7 @@ weir_frame *dcep_create_open(const weir_channel_settings *settings) {
   writer out = writer_of(message->data, message->size);
   write_u8(&out, DCEP_OPEN);
   write_u8(&out, settings->reliability | (settings->ordered ? 0 : UNORDERED));
-  write_u16(&out, NORMAL_PRIORITY);
+  write_u16(&out, priorities[settings->priority]);
   write_u32(&out, settings->reliability == WEIR_RELIABLE ? 0 : settings->limit);
   write_u16(&out, settings->label.size);
   write_u16(&out, settings->protocol.size);

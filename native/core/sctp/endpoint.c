@@ -1,337 +1,250 @@
 #include "sctp/endpoint.h"
 
-#include <arpa/inet.h>
-#include <errno.h>
-#include <usrsctp.h>
-
-#include "base/memory.h"
-#include "dtls/session.h"
-#include "frames/frame.h"
-#include "sctp/chunk.h"
-#include "sctp/flight_limit.h"
-#include "sctp/reset_gate.h"
-#include "sctp/stack.h"
-#include "sctp/stream_table.h"
-
-// Longer than usrsctp holds back an acknowledgement.
-#define REST_AFTER (300 * WEIR_MS)
+#define DEFAULT_RTT (100 * WEIR_MS)
 
 enum {
-  // Each holds a round trip of 400 ms at 40 Mbit/s.
-  RECEIVE_BUFFER_BYTES = 2 * 1024 * 1024,
-  SEND_BUFFER_BYTES = 2 * 1024 * 1024,
-  // usrsctp's MTU leaves out the common header.
-  MTU_BYTES = (MAX_DTLS_PAYLOAD_BYTES - SCTP_COMMON_HEADER_BYTES) & ~3,
-  READ_BYTES = 64 * 1024,
-  MIN_RTO_MS = 400,
-  FIRST_RTO_MS = 500,
-  MAX_RTO_MS = 3000,
-  // With the above, this outlasts any outage that ICE does. It is ICE that gives up on a peer.
-  MAX_RETRANSMISSIONS = UINT16_MAX - 1,
-  MAX_CONNECT_ATTEMPTS = 20,
-  USER_INITIATED_ABORT = 12,
+  TAG_IS_REFLECTED = 1,  // the T bit of ABORT and SHUTDOWN COMPLETE
+  MAX_SHUTDOWN_ATTEMPTS = 5,
 };
 
-struct sctp_endpoint {
-  weir_core *core;
-  const sctp_handlers *handlers;
-  void *user;
-  stack_address *address;
-  struct socket *socket;
-  timer rest;
-  bool used;  // since the rest timer was started
-  bool holding_back;
-  reset_gate gate;
-  flight_limit flight;
-  stream_table streams;
-  weir_frame *partial;  // a message that is being read in pieces
-  bool discarding;      // the rest of one that could not be kept
-};
-
-static void wake(sctp_endpoint *endpoint) {
-  endpoint->used = true;
-  stack_wake(endpoint->address);
-  if (!timer_is_running(&endpoint->rest)) timer_start(&endpoint->rest, REST_AFTER);
+void sctp_endpoint_init(sctp_endpoint *self, const weir_core *core,
+                        const weir_sctp_settings *settings, const int64_t *credit,
+                        const sctp_handlers *handlers, void *user) {
+  *self = (sctp_endpoint){.core = core,
+                          .handlers = handlers,
+                          .path = {.send = handlers->send,
+                                   .user = user,
+                                   .local_port = settings->local_port,
+                                   .remote_port = settings->remote_port},
+                          .reconfig = {.sender = &self->sender,
+                                       .receiver = &self->receiver,
+                                       .on_reset = handlers->on_outgoing_reset}};
+  list_init(&self->reconfig.streams);
+  sctp_receiver_init(&self->receiver, core, credit);
+  sctp_sender_init(&self->sender, core, &handlers->sender, user);
+  handshake *start = &self->handshake;
+  sctp_init peer;
+  if (!sctp_init_read_chunk(settings->local_init, &start->local)) {
+    start->local = sctp_init_create();
+  } else if (sctp_init_read_chunk(settings->remote_init, &peer)) {
+    start->peer = peer;
+    start->done = true;
+  }
 }
 
-static void on_rest(timer *fired) {
-  sctp_endpoint *endpoint = OWNER(fired, sctp_endpoint, rest);
-  struct sctp_status status = {0};
-  socklen_t size = sizeof status;
-  stack_enter(endpoint->core);
-  bool waiting = !usrsctp_getsockopt(endpoint->socket, IPPROTO_SCTP, SCTP_STATUS, &status, &size) &&
-                 (status.sstat_state != SCTP_ESTABLISHED || status.sstat_unackdata > 0);
-  if (endpoint->used || waiting) {
-    timer_start(fired, REST_AFTER);
+static bool is_up(const sctp_endpoint *self) {
+  return self->state >= SCTP_ESTABLISHED && self->state != SCTP_CLOSED;
+}
+
+static void send_abort(sctp_endpoint *self, unsigned cause) {
+  if (self->state == SCTP_NEW || self->state == SCTP_CLOSED || self->handshake.peer.tag == 0)
+    return;
+  self->path.peer_tag = self->handshake.peer.tag;
+  sctp_bundler bundler;
+  sctp_bundler_init(&bundler, &self->path);
+  sctp_bundler_add_cause(&bundler, ABORT, cause, (weir_bytes){0});
+  sctp_bundler_flush(&bundler);
+}
+
+void sctp_endpoint_close(sctp_endpoint *self) {
+  // The peer may be waiting in flush() for the SACK that is being held back.
+  if (is_up(self)) {
+    sctp_bundler bundler;
+    sctp_bundler_init(&bundler, &self->path);
+    sctp_receiver_acknowledge(&self->receiver, &bundler, true);
+    sctp_bundler_flush(&bundler);
+  }
+  send_abort(self, CAUSE_USER_INITIATED_ABORT);
+  self->state = SCTP_CLOSED;
+  handshake_release(&self->handshake);
+  reconfig_release(&self->reconfig);
+  sctp_receiver_release(&self->receiver);
+  sctp_sender_release(&self->sender);
+}
+
+static void end(sctp_endpoint *self, const char *error, int cause) {
+  self->state = SCTP_CLOSED;
+  self->handlers->on_closed(self->path.user, error, cause);
+}
+
+static void establish(sctp_endpoint *self) {
+  const sctp_init *local = &self->handshake.local;
+  const sctp_init *peer = &self->handshake.peer;
+  unsigned shared = local->extensions & peer->extensions;
+  bool interleaved = shared & SCTP_INTERLEAVING;
+  uint16_t inbound = MIN_OF(local->inbound_streams, peer->outbound_streams);
+  uint16_t outbound = MIN_OF(local->outbound_streams, peer->inbound_streams);
+  self->state = SCTP_ESTABLISHED;
+  self->path.peer_tag = peer->tag;
+  self->path.zero_checksum = shared & SCTP_ZERO_CHECKSUM;
+  sctp_receiver_start(&self->receiver, peer->tsn, inbound, interleaved);
+  recovery *state = &self->sender.recovery;
+  state->may_abandon = shared & (interleaved ? SCTP_INTERLEAVED_FORWARD : SCTP_PARTIAL_RELIABILITY);
+  recovery_start(state, local->tsn, peer->window, state->rack.smoothed_rtt);
+  scheduler_init(&self->sender.scheduler, interleaved, peer->window);
+  reconfig_start(&self->reconfig, local->tsn, peer->tsn, shared & SCTP_STREAM_RESET ? outbound : 0);
+  self->handlers->on_connected(self->path.user, MIN_OF(inbound, outbound));
+}
+
+static void retry_later(sctp_endpoint *self, unsigned attempts) {
+  self->retry_at = self->core->now + rack_timeout(&self->sender.recovery.rack, attempts - 1);
+}
+
+static void continue_handshake(sctp_endpoint *self) {
+  if (handshake_send(&self->handshake, &self->path)) {
+    retry_later(self, self->handshake.attempts);
   } else {
-    stack_rest(endpoint->address);
-    stream_table_fold(&endpoint->streams, endpoint->socket);
-    flight_limit_release(&endpoint->flight);
-  }
-  stack_leave();
-  endpoint->used = false;
-}
-
-static void send_packet(void *user, weir_bytes packet) {
-  sctp_endpoint *endpoint = user;
-  reset_gate_note_outgoing(&endpoint->gate, packet);
-  flight_limit_note_outgoing(&endpoint->flight, packet, endpoint->core->now);
-  endpoint->handlers->send(endpoint->user, packet);
-}
-
-static void on_ready(void *user) {
-  const sctp_endpoint *endpoint = user;
-  endpoint->handlers->on_ready(endpoint->user);
-}
-
-static bool set(sctp_endpoint *endpoint, int level, int name, const void *value, size_t size) {
-  return usrsctp_setsockopt(endpoint->socket, level, name, value, (socklen_t)size) == 0;
-}
-
-static bool set_int(sctp_endpoint *endpoint, int level, int name, int value) {
-  return set(endpoint, level, name, &value, sizeof value);
-}
-
-static bool limit_flight(sctp_endpoint *endpoint) {
-  struct sctp_assoc_value most = {SCTP_FUTURE_ASSOC, endpoint->flight.bytes};
-  return set(endpoint, IPPROTO_SCTP, SCTP_MAX_CWND, &most, sizeof most);
-}
-
-static bool subscribe(sctp_endpoint *endpoint, uint16_t type) {
-  struct sctp_event event = {.se_assoc_id = SCTP_ALL_ASSOC, .se_type = type, .se_on = 1};
-  return set(endpoint, IPPROTO_SCTP, SCTP_EVENT, &event, sizeof event);
-}
-
-static bool configure(sctp_endpoint *endpoint) {
-  struct linger abort_on_close = {.l_onoff = 1};
-  struct sctp_assoc_value resets = {SCTP_ALL_ASSOC, SCTP_ENABLE_RESET_STREAM_REQ};
-  struct sctp_assoc_value round_robin = {SCTP_ALL_ASSOC, SCTP_SS_ROUND_ROBIN};
-  struct sctp_initmsg init = {.sinit_num_ostreams = WEIR_MAX_CHANNELS,
-                              .sinit_max_instreams = WEIR_MAX_CHANNELS,
-                              .sinit_max_attempts = MAX_CONNECT_ATTEMPTS,
-                              .sinit_max_init_timeo = MAX_RTO_MS};
-  struct sctp_rtoinfo rto = {
-      .srto_initial = FIRST_RTO_MS, .srto_max = MAX_RTO_MS, .srto_min = MIN_RTO_MS};
-  struct sctp_assocparams association = {.sasoc_asocmaxrxt = MAX_RETRANSMISSIONS};
-  // No heartbeats: ICE's consent checks do their work.
-  struct sctp_paddrparams path = {.spp_flags = SPP_HB_DISABLE | SPP_PMTUD_DISABLE,
-                                  .spp_pathmtu = MTU_BYTES,
-                                  .spp_pathmaxrxt = MAX_RETRANSMISSIONS};
-  return usrsctp_set_non_blocking(endpoint->socket, 1) == 0 &&
-         usrsctp_set_upcall(endpoint->socket, stack_on_upcall, endpoint->address) == 0 &&
-         set(endpoint, SOL_SOCKET, SO_LINGER, &abort_on_close, sizeof abort_on_close) &&
-         set_int(endpoint, SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER_BYTES) &&
-         set_int(endpoint, SOL_SOCKET, SO_SNDBUF, SEND_BUFFER_BYTES) &&
-         set_int(endpoint, IPPROTO_SCTP, SCTP_NODELAY, 1) &&
-         set_int(endpoint, IPPROTO_SCTP, SCTP_RECVRCVINFO, 1) &&
-         // No other message comes between the pieces of one.
-         set_int(endpoint, IPPROTO_SCTP, SCTP_FRAGMENT_INTERLEAVE, 0) &&
-         set(endpoint, IPPROTO_SCTP, SCTP_ENABLE_STREAM_RESET, &resets, sizeof resets) &&
-         set(endpoint, IPPROTO_SCTP, SCTP_PLUGGABLE_SS, &round_robin, sizeof round_robin) &&
-         set(endpoint, IPPROTO_SCTP, SCTP_INITMSG, &init, sizeof init) &&
-         set(endpoint, IPPROTO_SCTP, SCTP_RTOINFO, &rto, sizeof rto) &&
-         set(endpoint, IPPROTO_SCTP, SCTP_ASSOCINFO, &association, sizeof association) &&
-         set(endpoint, IPPROTO_SCTP, SCTP_PEER_ADDR_PARAMS, &path, sizeof path) &&
-         limit_flight(endpoint) && subscribe(endpoint, SCTP_ASSOC_CHANGE) &&
-         subscribe(endpoint, SCTP_STREAM_RESET_EVENT) &&
-         subscribe(endpoint, SCTP_PARTIAL_DELIVERY_EVENT);
-}
-
-static bool start_connecting(sctp_endpoint *endpoint, uint16_t local_port, uint16_t remote_port) {
-  struct sockaddr_conn local = {
-      .sconn_family = AF_CONN, .sconn_port = htons(local_port), .sconn_addr = endpoint->address};
-  struct sockaddr_conn remote = local;
-  remote.sconn_port = htons(remote_port);
-  if (usrsctp_bind(endpoint->socket, (struct sockaddr *)&local, sizeof local)) return false;
-  return usrsctp_connect(endpoint->socket, (struct sockaddr *)&remote, sizeof remote) == 0 ||
-         errno == EINPROGRESS;
-}
-
-sctp_endpoint *sctp_endpoint_create(weir_core *core, uint16_t local_port, uint16_t remote_port,
-                                    const sctp_handlers *handlers, void *user) {
-  static const stack_handlers from_stack = {send_packet, on_ready};
-  sctp_endpoint *endpoint = memory_alloc(sizeof *endpoint);
-  if (!endpoint) return NULL;
-  endpoint->core = core;
-  endpoint->handlers = handlers;
-  endpoint->user = user;
-  flight_limit_init(&endpoint->flight);
-  timer_init(&endpoint->rest, core, on_rest);
-  stack_enter(core);
-  endpoint->address = stack_acquire(core, &from_stack, endpoint);
-  if (endpoint->address) {
-    wake(endpoint);
-    endpoint->socket = usrsctp_socket(AF_CONN, SOCK_STREAM, IPPROTO_SCTP, NULL, NULL, 0, NULL);
-  }
-  bool started = endpoint->socket && configure(endpoint) &&
-                 start_connecting(endpoint, local_port, remote_port);
-  stack_leave();
-  if (started) return endpoint;
-  sctp_endpoint_destroy(endpoint);
-  return NULL;
-}
-
-void sctp_endpoint_destroy(sctp_endpoint *endpoint) {
-  if (!endpoint) return;
-  stack_enter(endpoint->core);
-  if (endpoint->socket) {
-    usrsctp_set_upcall(endpoint->socket, NULL, NULL);
-    usrsctp_close(endpoint->socket);
-  }
-  if (endpoint->address) stack_release(endpoint->address);
-  stack_leave();
-  timer_stop(&endpoint->rest);
-  reset_gate_release(&endpoint->gate);
-  flight_limit_release(&endpoint->flight);
-  weir_frame_unref(endpoint->partial);
-  memory_free(endpoint);
-}
-
-static void feed(sctp_endpoint *endpoint, weir_bytes packet) {
-  if (!stream_table_admit(&endpoint->streams, endpoint->socket, packet)) return;
-  usrsctp_conninput(endpoint->address, packet.data, packet.size, 0);
-  // Not left until it rests, or a crowd that joins at once would hold all its tables at once.
-  if (ends_handshake(packet)) stream_table_fold(&endpoint->streams, endpoint->socket);
-}
-
-void sctp_endpoint_receive(sctp_endpoint *endpoint, uint8_t *packet, size_t size) {
-  stack_enter(endpoint->core);
-  wake(endpoint);
-  weir_time now = endpoint->core->now;
-  if (flight_limit_note_incoming(&endpoint->flight, bytes_of(packet, size), now)) {
-    limit_flight(endpoint);
-  }
-  size = reset_gate_filter(&endpoint->gate, packet, size);
-  if (size > SCTP_COMMON_HEADER_BYTES) feed(endpoint, bytes_of(packet, size));
-  weir_frame *reset = reset_gate_take(&endpoint->gate);
-  if (reset) feed(endpoint, frame_bytes(reset));
-  stack_leave();
-  weir_frame_unref(reset);
-}
-
-static void report_association(const sctp_endpoint *endpoint,
-                               const struct sctp_assoc_change *change) {
-  const sctp_handlers *handlers = endpoint->handlers;
-  if (change->sac_state == SCTP_COMM_UP) {
-    handlers->on_connected(endpoint->user,
-                           MIN_OF(change->sac_inbound_streams, change->sac_outbound_streams));
-  } else if (change->sac_state == SCTP_SHUTDOWN_COMP) {
-    handlers->on_closed(endpoint->user, NULL, -1);
-  } else if (change->sac_state == SCTP_CANT_STR_ASSOC) {
-    handlers->on_closed(endpoint->user, "the SCTP association could not be set up", -1);
-  } else if (change->sac_state == SCTP_COMM_LOST) {
-    // This is how a browser's close() looks.
-    bool deliberate = change->sac_error == USER_INITIATED_ABORT;
-    handlers->on_closed(endpoint->user, deliberate ? NULL : "the SCTP association was aborted",
-                        change->sac_error ? change->sac_error : -1);
+    end(self, "the SCTP association could not be set up", CAUSE_NONE);
   }
 }
 
-// A reset that failed is reported like any other: the stream is of no more use either way.
-static void report_resets(const sctp_endpoint *endpoint,
-                          const struct sctp_stream_reset_event *event, size_t size) {
-  size_t count = (size - sizeof *event) / sizeof event->strreset_stream_list[0];
-  bool incoming = event->strreset_flags & SCTP_STREAM_RESET_INCOMING_SSN;
-  for (size_t i = 0; i < (count > 0 ? count : WEIR_MAX_CHANNELS); i++) {
-    uint16_t stream = count > 0 ? event->strreset_stream_list[i] : (uint16_t)i;
-    endpoint->handlers->on_stream_reset(endpoint->user, stream, incoming);
+void sctp_endpoint_connect(sctp_endpoint *self, weir_time rtt) {
+  if (self->state != SCTP_NEW) return;
+  self->state = SCTP_CONNECTING;
+  self->sender.recovery.rack = rack_of(rtt > 0 ? rtt : DEFAULT_RTT);
+  if (self->handshake.done) {
+    establish(self);
+  } else {
+    continue_handshake(self);
   }
 }
 
-static void drop_partial(sctp_endpoint *endpoint) {
-  weir_frame_unref(endpoint->partial);
-  endpoint->partial = NULL;
+static void take_abort(sctp_endpoint *self, reader causes) {
+  parameter first;
+  int cause = next_parameter(&causes, &first) ? first.type : CAUSE_NONE;
+  // This is how a browser's close() looks.
+  end(self, cause == CAUSE_USER_INITIATED_ABORT ? NULL : "the SCTP association was aborted", cause);
 }
 
-static void notify(sctp_endpoint *endpoint, const union sctp_notification *notice, size_t size) {
-  uint16_t type = notice->sn_header.sn_type;
-  if (type == SCTP_ASSOC_CHANGE && size >= sizeof notice->sn_assoc_change) {
-    report_association(endpoint, &notice->sn_assoc_change);
-  } else if (type == SCTP_STREAM_RESET_EVENT && size >= sizeof notice->sn_strreset_event) {
-    report_resets(endpoint, &notice->sn_strreset_event, size);
-  } else if (type == SCTP_PARTIAL_DELIVERY_EVENT) {
-    drop_partial(endpoint);  // its sender gave up on it
-    endpoint->discarding = false;
+static void take_handshake_chunk(sctp_endpoint *self, chunk next, sctp_bundler *replies) {
+  bool acknowledges = false;
+  if (next.type == INIT_ACK) {
+    if (handshake_take_init_ack(&self->handshake, next.body)) continue_handshake(self);
+  } else if (next.type == COOKIE_ECHO) {
+    acknowledges = handshake_take_cookie(&self->handshake, next.body);
+  } else {
+    handshake_take_cookie_ack(&self->handshake);
+  }
+  if (self->state == SCTP_CONNECTING && self->handshake.done) establish(self);
+  if (acknowledges) sctp_bundler_add(replies, COOKIE_ACK, (weir_bytes){0});
+}
+
+static void take_shutdown(sctp_endpoint *self, reader body) {
+  uint32_t cumulative = read_u32(&body);
+  if (body.failed) return;
+  recovery_take_cumulative(&self->sender.recovery, cumulative);
+  if (self->state == SCTP_ESTABLISHED) self->state = SCTP_SHUTDOWN_RECEIVED;
+}
+
+static void abort_for(sctp_endpoint *self, int cause) {
+  if (cause == CAUSE_NONE) return;
+  send_abort(self, (unsigned)cause);
+  end(self, "the peer broke the rules of SCTP", cause);
+}
+
+// Returns whether to read on in the packet.
+static bool take_chunk(sctp_endpoint *self, chunk next, sctp_bundler *replies) {
+  switch (next.type) {
+    case DATA:
+    case I_DATA:
+      abort_for(self, sctp_receiver_take_data(&self->receiver, next, replies));
+      return true;
+    case FORWARD_TSN:
+    case I_FORWARD_TSN:
+      abort_for(self, sctp_receiver_take_forward_tsn(&self->receiver, next));
+      return true;
+    case SACK:
+      recovery_take_sack(&self->sender.recovery, next.body);
+      return true;
+    case RE_CONFIG:
+      reconfig_take_chunk(&self->reconfig, next.body, replies);
+      return true;
+    case HEARTBEAT:
+      sctp_bundler_add(replies, HEARTBEAT_ACK, read_rest(&next.body));
+      return true;
+    case HEARTBEAT_ACK:
+      self->sender.recovery.black_hole.heard_at = self->core->now;
+      return true;
+    case SHUTDOWN:
+      take_shutdown(self, next.body);
+      return true;
+    case SHUTDOWN_COMPLETE:
+      if (self->state == SCTP_SHUTDOWN_ACK_SENT) end(self, NULL, CAUSE_NONE);
+      return true;
+    case INIT:          // it must come alone
+    case SHUTDOWN_ACK:  // we never send SHUTDOWN
+    case OPERATION_ERROR:
+      return true;
+    default:
+      if (unknown_is_reported(next.type)) {
+        sctp_bundler_add_cause(replies, OPERATION_ERROR, CAUSE_UNRECOGNIZED_CHUNK, next.whole);
+      }
+      return unknown_is_skipped(next.type);
   }
 }
 
-static void take_piece(sctp_endpoint *endpoint, const struct sctp_rcvinfo *info, weir_bytes piece,
-                       bool last) {
-  if (endpoint->discarding) {
-    endpoint->discarding = !last;
+// RFC 9260 §8.5.1.
+static bool has_right_tag(const sctp_endpoint *self, chunk next, uint32_t tag) {
+  bool reflected =
+      (next.type == ABORT || next.type == SHUTDOWN_COMPLETE) && next.flags & TAG_IS_REFLECTED;
+  return tag != 0 && tag == (reflected ? self->handshake.peer.tag : self->handshake.local.tag);
+}
+
+void sctp_endpoint_receive(sctp_endpoint *self, uint8_t *packet, size_t size) {
+  uint32_t tag = 0;
+  if (self->state == SCTP_NEW || !sctp_packet_check(&self->path, packet, size, &tag)) return;
+  sctp_bundler replies;
+  sctp_bundler_init(&replies, &self->path);
+  reader in = chunks_of(bytes_of(packet, size));
+  for (chunk next; self->state != SCTP_CLOSED && next_chunk(&in, &next);) {
+    if (next.type == INIT && tag == 0 && in.left == 0) {
+      handshake_take_init(&self->handshake, next.body, &self->path);
+    } else if (!has_right_tag(self, next, tag)) {
+      break;
+    } else if (next.type == ABORT) {
+      take_abort(self, next.body);
+    } else if (next.type == INIT_ACK || next.type == COOKIE_ECHO || next.type == COOKIE_ACK) {
+      take_handshake_chunk(self, next, &replies);
+    } else if (is_up(self) && !take_chunk(self, next, &replies)) {
+      in.left = 0;
+    }
+  }
+  if (!is_up(self)) return;
+  sctp_receiver_end_packet(&self->receiver, &replies);
+  reconfig_answer(&self->reconfig, &replies);
+  sctp_bundler_flush(&replies);
+}
+
+// RFC 9260 §9.2.
+static void continue_shutdown(sctp_endpoint *self, sctp_bundler *bundler) {
+  if (self->state == SCTP_SHUTDOWN_RECEIVED && sctp_sender_is_idle(&self->sender)) {
+    self->state = SCTP_SHUTDOWN_ACK_SENT;
+    self->retry_at = 0;
+  }
+  if (self->state != SCTP_SHUTDOWN_ACK_SENT || self->core->now < self->retry_at) return;
+  if (self->shutdown_attempts++ == MAX_SHUTDOWN_ATTEMPTS) {
+    end(self, NULL, CAUSE_NONE);  // all has been delivered, and the peer has gone
     return;
   }
-  size_t held = endpoint->partial ? endpoint->partial->size : 0;
-  bool too_large = held + piece.size > WEIR_MAX_MESSAGE_BYTES;
-  if (too_large || !frame_append(&endpoint->partial, piece)) {
-    drop_partial(endpoint);
-    endpoint->discarding = !last;
-    endpoint->handlers->on_message_lost(endpoint->user, info->rcv_sid, too_large);
-  } else if (last) {
-    weir_frame *message = endpoint->partial;
-    endpoint->partial = NULL;
-    endpoint->handlers->on_message(endpoint->user, info->rcv_sid, ntohl(info->rcv_ppid), message);
-  }
+  sctp_bundler_add(bundler, SHUTDOWN_ACK, (weir_bytes){0});
+  retry_later(self, self->shutdown_attempts);
 }
 
-bool sctp_endpoint_read(sctp_endpoint *endpoint) {
-  union {
-    union sctp_notification notice;
-    uint8_t bytes[READ_BYTES];
-  } buffer;
-  struct sctp_rcvinfo info = {0};
-  socklen_t info_size = sizeof info;
-  unsigned info_type = 0;
-  int flags = 0;
-  stack_enter(endpoint->core);
-  ssize_t size = usrsctp_recvv(endpoint->socket, &buffer, sizeof buffer, NULL, NULL, &info,
-                               &info_size, &info_type, &flags);
-  stack_leave();
-  if (size <= 0) return false;
-  if (flags & MSG_NOTIFICATION) {
-    notify(endpoint, &buffer.notice, (size_t)size);
-  } else {
-    take_piece(endpoint, &info, bytes_of(buffer.bytes, (size_t)size), flags & MSG_EOR);
+weir_time sctp_endpoint_work(sctp_endpoint *self) {
+  if (self->state == SCTP_CONNECTING && self->core->now >= self->retry_at) continue_handshake(self);
+  if (!is_up(self)) return self->state == SCTP_CONNECTING ? self->retry_at : WEIR_NEVER;
+  sctp_bundler bundler;
+  sctp_bundler_init(&bundler, &self->path);
+  reconfig_answer(&self->reconfig, &bundler);
+  sctp_receiver_acknowledge(&self->receiver, &bundler, sctp_sender_is_ready(&self->sender));
+  if (self->state != SCTP_SHUTDOWN_ACK_SENT) {
+    sctp_sender_send(&self->sender, &bundler);
+    reconfig_request(&self->reconfig, &bundler);
   }
-  return true;
-}
-
-sctp_outcome sctp_endpoint_send(sctp_endpoint *endpoint, const sctp_message *message) {
-  stack_enter(endpoint->core);
-  wake(endpoint);
-  if (endpoint->holding_back != message->more_follow) {
-    endpoint->holding_back = message->more_follow;
-    set_int(endpoint, IPPROTO_SCTP, SCTP_NODELAY, !message->more_follow);
-  }
-  struct sctp_sendv_spa info = {
-      .sendv_flags = SCTP_SEND_SNDINFO_VALID,
-      .sendv_sndinfo = {.snd_sid = message->stream,
-                        .snd_flags = message->ordered ? 0 : SCTP_UNORDERED,
-                        .snd_ppid = htonl(message->protocol)}};
-  if (message->reliability != WEIR_RELIABLE) {
-    bool timed = message->reliability == WEIR_LIMITED_LIFETIME;
-    info.sendv_flags |= SCTP_SEND_PRINFO_VALID;
-    info.sendv_prinfo.pr_policy = timed ? SCTP_PR_SCTP_TTL : SCTP_PR_SCTP_RTX;
-    info.sendv_prinfo.pr_value = message->limit;
-  }
-  bool sent = stream_table_use(&endpoint->streams, endpoint->socket, message->stream) &&
-              usrsctp_sendv(endpoint->socket, message->bytes.data, message->bytes.size, NULL, 0,
-                            &info, sizeof info, SCTP_SENDV_SPA, 0) >= 0;
-  sctp_outcome failure = errno == EWOULDBLOCK ? SCTP_NO_ROOM : SCTP_REFUSED;
-  stack_leave();
-  return sent ? SCTP_ACCEPTED : failure;
-}
-
-bool sctp_endpoint_reset_stream(sctp_endpoint *endpoint, uint16_t stream) {
-  union {
-    struct sctp_reset_streams request;
-    uint8_t room[sizeof(struct sctp_reset_streams) + sizeof stream];
-  } reset = {.request = {.srs_flags = SCTP_STREAM_RESET_OUTGOING, .srs_number_streams = 1}};
-  memcpy(reset.room + offsetof(struct sctp_reset_streams, srs_stream_list), &stream, sizeof stream);
-  stack_enter(endpoint->core);
-  wake(endpoint);
-  bool accepted = stream_table_use(&endpoint->streams, endpoint->socket, stream) &&
-                  set(endpoint, IPPROTO_SCTP, SCTP_RESET_STREAMS, &reset, sizeof reset);
-  stack_leave();
-  return accepted;
+  continue_shutdown(self, &bundler);
+  sctp_bundler_flush(&bundler);
+  if (self->state >= SCTP_SHUTDOWN_ACK_SENT) return is_up(self) ? self->retry_at : WEIR_NEVER;
+  weir_time sending = sctp_sender_deadline(&self->sender);
+  weir_time resetting = reconfig_deadline(&self->reconfig);
+  return MIN_OF(self->receiver.sack_deadline, MIN_OF(sending, resetting));
 }

@@ -1,4 +1,4 @@
-// A peer that floods our data channels. What usrsctp holds is measured too, by asking ASan.
+// A peer that floods our data channels. What that costs is measured by asking ASan.
 #include <sanitizer/allocator_interface.h>
 
 #include "sctp/channel.h"
@@ -13,7 +13,7 @@ static size_t heap_before;
 
 static void start_channels(void) {
   start_calls(WEIR_CODEC_OPUS);
-  sim_start_sctp(victim, peer);
+  sim_start_sctp_with(victim, peer, (sim_sctp){.without = SCTP_INTERLEAVING});
   weir_channel_settings settings = {.negotiated = true, .ordered = true};
   ours = sim_channel_open(victim, settings);
   theirs = sim_channel_open(peer, settings);

@@ -85,7 +85,6 @@ TEST(a_stream_is_used_again_and_again_through_loss) {
   sim_finish();
 }
 
-// Each new channel lies past the streams that usrsctp's folded tables hold, at both ends.
 TEST(ever_higher_streams_open_while_messages_are_half_sent_and_half_received) {
   open_channel((weir_channel_settings){.ordered = true});
   a->node->in.loss = b->node->in.loss = 0.03;

@@ -15,7 +15,7 @@ TEST(a_wrong_fingerprint_fails_in_either_role_and_nothing_passes) {
     weir_dtls_settings right = sim_dtls_settings(a->certificate, !client);
     weir_transport_start_dtls(a->transport, &wrong);
     weir_transport_start_dtls(b->transport, &right);
-    weir_connection_start_sctp(a->connection, a->transport, 5000, 5000);
+    sim_peer_start_sctp(a);
     sim_start_ice(a, b);
     sim_run(5 * WEIR_SECOND);
     CHECK(a->dtls.state == WEIR_DTLS_FAILED && a->dtls.fingerprint_mismatch);

@@ -107,12 +107,12 @@ TEST(a_call_connects_or_says_that_memory_ran_out) {
 static void use_channel(void) {
   create_peers();
   sim_connect(a, b);
-  weir_connection_start_sctp(a->connection, a->transport, 5000, 5000);
+  sim_peer_start_sctp(a);
   sim_channel *channel = sim_channel_open(a, (weir_channel_settings){.ordered = true});
   sim_channel_send(channel, 10);
   sim_channel_send(channel, 70000);
   start_failing();
-  weir_connection_start_sctp(b->connection, b->transport, 5000, 5000);
+  sim_peer_start_sctp(b);
   sim_run(WEIR_SECOND);
   stop_failing();
   sim_run(WEIR_SECOND);

@@ -29,6 +29,11 @@ static void on_sctp_closed(void *user, const char *error, int cause) {
   sim_peer_note_error(user, error);
 }
 
+static void on_flushed(void *user, uint32_t ticket, weir_flush_result result) {
+  ((sim_peer *)user)->flushed = ticket;
+  ((sim_peer *)user)->flush_result = result;
+}
+
 static void *on_data_channel(void *user, weir_channel *handle, const weir_channel_settings *how) {
   sim_peer *peer = user;
   peer->accepted = create(peer, how);
@@ -60,7 +65,9 @@ static void check_message(sim_channel *channel, weir_bytes message) {
   reader in = reader_of(message);
   uint32_t number = read_u32(&in);
   CHECK(!in.failed);
-  while (in.left > 0) CHECK(read_u8(&in) == (uint8_t)number);
+  CHECK(in.left == 0 ||
+        (in.at[0] == (uint8_t)number && memcmp(in.at, in.at + 1, in.left - 1) == 0));
+  if (channel->on_message) channel->on_message(channel, number, message.size);
   channel->out_of_order += number < channel->next_expected;
   channel->next_expected = number + 1;
 }
@@ -78,6 +85,7 @@ static void on_message(void *user, weir_frame *message) {
 void sim_add_channel_callbacks(weir_callbacks *callbacks) {
   callbacks->on_sctp_connected = on_connected;
   callbacks->on_sctp_closed = on_sctp_closed;
+  callbacks->on_flushed = on_flushed;
   callbacks->on_data_channel = on_data_channel;
   callbacks->on_open = on_open;
   callbacks->on_message = on_message;
@@ -86,10 +94,42 @@ void sim_add_channel_callbacks(weir_callbacks *callbacks) {
   callbacks->on_close = on_close;
 }
 
-void sim_start_sctp(sim_peer *a, sim_peer *b) {
-  weir_connection_start_sctp(a->connection, a->transport, 5000, 5000);
-  weir_connection_start_sctp(b->connection, b->transport, 5000, 5000);
+enum { SCTP_PORT = 5000 };
+
+void sim_peer_start_sctp(sim_peer *peer) {
+  weir_connection_start_sctp(
+      peer->connection, peer->transport,
+      &(weir_sctp_settings){.local_port = SCTP_PORT, .remote_port = SCTP_PORT});
+}
+
+void sim_offer_sctp(sim_peer *a, sim_peer *b, sim_sctp how) {
+  sim_peer *peers[] = {a, b};
+  uint8_t buffers[2][WEIR_MAX_SCTP_INIT_BYTES];
+  weir_bytes inits[2];
+  for (size_t i = 0; i < 2; i++) {
+    sctp_init init = sctp_init_create();
+    init.extensions &= ~how.without;
+    if (how.tsn) init.tsn = how.tsn;
+    peers[i]->last_tsn = init.tsn - 1;
+    writer out = writer_of(buffers[i], sizeof buffers[i]);
+    sctp_init_write_chunk(&out, &init);
+    inits[i] = written(&out);
+  }
+  for (size_t i = 0; i < 2; i++) {
+    weir_sctp_settings settings = {
+        .local_port = SCTP_PORT, .remote_port = SCTP_PORT, .local_init = inits[i]};
+    if (how.snap) settings.remote_init = inits[1 - i];
+    weir_connection_start_sctp(peers[i]->connection, peers[i]->transport, &settings);
+  }
+}
+
+void sim_start_sctp_with(sim_peer *a, sim_peer *b, sim_sctp how) {
+  sim_offer_sctp(a, b, how);
   RUN_UNTIL(a->max_channels && b->max_channels, 30 * WEIR_SECOND);
+}
+
+void sim_start_sctp(sim_peer *a, sim_peer *b) {
+  sim_start_sctp_with(a, b, (sim_sctp){0});
 }
 
 sim_channel *sim_channel_open(sim_peer *peer, weir_channel_settings settings) {
@@ -122,18 +162,19 @@ void __wrap_dtls_session_send(dtls_session *session, weir_bytes data) {
   sim_peer *peer = sim_peer_with(session);
   reader in = chunks_of(data);
   for (chunk next; peer && next_chunk(&in, &next);) {
-    memcpy(peer->sctp_header, data.data, sizeof peer->sctp_header);
-    if (next.type == INIT) read_bytes(&next.body, 4 + 4 + 2 + 2);
-    uint32_t tsn = read_u32(&next.body);
-    if (next.type == INIT || next.type == DATA) peer->last_tsn = tsn - (next.type == INIT);
+    if (next.type == DATA || next.type == I_DATA) peer->last_tsn = read_u32(&next.body);
   }
-  __real_dtls_session_send(session, data);
+  unsigned copies = peer && peer->sctp_filter ? peer->sctp_filter(peer, data) : 1;
+  while (copies-- > 0) __real_dtls_session_send(session, data);
 }
 
 void sim_forge_sctp(sim_peer *from, weir_bytes chunks) {
   uint8_t buffer[MAX_DTLS_PAYLOAD_BYTES];
   writer out = writer_of(buffer, sizeof buffer);
-  write_bytes(&out, bytes_of(from->sctp_header, sizeof from->sctp_header));
+  write_u16(&out, SCTP_PORT);
+  write_u16(&out, SCTP_PORT);
+  write_u32(&out, from->connection->association->endpoint.path.peer_tag);
+  write_u32(&out, 0);  // for a checksum
   write_bytes(&out, chunks);
   __real_dtls_session_send(from->transport->dtls, written(&out));
 }

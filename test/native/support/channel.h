@@ -2,6 +2,7 @@
 #ifndef TEST_SUPPORT_CHANNEL_H
 #define TEST_SUPPORT_CHANNEL_H
 
+#include "sctp/init.h"
 #include "support/peer.h"
 
 typedef struct sim_channel {
@@ -13,12 +14,23 @@ typedef struct sim_channel {
   bool open, closing, closed, failed;
   uint32_t sent, received, next_expected, out_of_order;
   size_t buffered_bytes, received_bytes;
+  void (*on_message)(struct sim_channel *channel, uint32_t number, size_t size);
   size_t credit_used;  // which a test gives back when it likes
 } sim_channel;
 
+// What both ends put in their INIT, where it is not as usual.
+typedef struct sim_sctp {
+  unsigned without;  // extensions
+  uint32_t tsn;
+  bool snap;
+} sim_sctp;
+
 void sim_add_channel_callbacks(weir_callbacks *callbacks);
-// Runs until the association has connected.
+void sim_peer_start_sctp(sim_peer *peer);
+void sim_offer_sctp(sim_peer *a, sim_peer *b, sim_sctp how);
+// Both run until the association has connected.
 void sim_start_sctp(sim_peer *a, sim_peer *b);
+void sim_start_sctp_with(sim_peer *a, sim_peer *b, sim_sctp how);
 sim_channel *sim_channel_open(sim_peer *peer, weir_channel_settings settings);
 // At least four bytes.
 void sim_channel_send(sim_channel *channel, size_t size);

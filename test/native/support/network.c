@@ -149,8 +149,6 @@ void sim_step(weir_time limit) {
   weir_time next = first ? MIN_OF(first->arrives_at, limit) : limit;
   for (size_t i = 0; i < node_count; i++) next = MIN_OF(next, weir_core_deadline(nodes[i].core));
   now = MAX_OF(now, next);
-  // usrsctp's tick, on one core, makes the others send, so all must know the time before any runs.
-  for (size_t i = 0; i < node_count; i++) nodes[i].core->now = now;
   for (size_t i = 0; i < node_count; i++) weir_core_advance(nodes[i].core, now);
   sim_packet *due = LIST_FRONT(&packets, sim_packet, link);
   if (due && due->arrives_at <= now) deliver(due);

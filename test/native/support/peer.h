@@ -30,8 +30,11 @@ typedef struct sim_peer {
   struct sim_channel *accepted;  // the last that the other peer opened
   list channels;
   // Of what its SCTP has sent.
-  uint8_t sctp_header[12];
   uint32_t last_tsn;
+  // Sees each of its SCTP packets before DTLS does, and returns how many copies to send.
+  unsigned (*sctp_filter)(struct sim_peer *peer, weir_bytes packet);
+  uint32_t flushed;  // the last ticket
+  weir_flush_result flush_result;
 
   // From sim_peer_read_stats; of the last sender and receiver.
   weir_transport_stats stats;

@@ -141,7 +141,8 @@ static void open_end(end *self, call *whole, bool sends) {
   weir_dtls_settings dtls = {sends, {{WEIR_SHA256, .size = digest.size}}, 1};
   memcpy(dtls.fingerprints[0].digest, digest.data, digest.size);
   weir_transport_start_dtls(self->transport, &dtls);
-  weir_connection_start_sctp(self->connection, self->transport, 5000, 5000);
+  weir_connection_start_sctp(self->connection, self->transport,
+                             &(weir_sctp_settings){.local_port = 5000, .remote_port = 5000});
   self->channel =
       weir_channel_open(self->connection, &(weir_channel_settings){.negotiated = true}, self);
 

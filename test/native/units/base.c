@@ -55,7 +55,7 @@ TEST(the_deadline_is_always_the_earliest_timer) {
     if (action > 1) (action % 2 ? timer_start : timer_start_within)(chosen, test_random(1000));
     weir_time earliest = WEIR_NEVER;
     for (size_t i = 0; i < COUNT_OF(timers); i++) {
-      if (timer_is_running(&timers[i])) earliest = MIN_OF(earliest, timers[i].due);
+      if (timer_is_running(&timers[i])) earliest = MIN_OF(earliest, timer_due(&timers[i]));
     }
     CHECK(weir_core_deadline(core) == earliest);
   }

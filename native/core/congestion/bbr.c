@@ -31,6 +31,7 @@ enum {
   MIN_CRUISE_ROUNDS = 4,
   MAX_CRUISE_ROUNDS = 7,
   ROUNDS_PER_PERIOD = 8,
+  MISFIT_ROUNDS_TO_START_AGAIN = 4,
   MIN_HEAVY_LOSS_PACKETS = 8,
 };
 
@@ -62,7 +63,7 @@ void bbr_init(bbr *self, weir_time now, weir_time rtt, size_t packet_bytes) {
 static double flight_limit(const bbr *self) {
   if (self->timed_out) return packets(self, 1);
   double limit = MIN_OF(self->window, self->ceiling);
-  if (self->phase == BBR_PROBE_RTT) limit = MIN_OF(limit, bdp(self) / 2);
+  if (self->phase == BBR_PROBE_RTT) limit = MIN_OF(limit, self->probe_rtt_flight);
   return MAX_OF(limit, packets(self, MIN_PACKETS));
 }
 
@@ -155,9 +156,33 @@ static void check_heavy_loss(bbr *self, weir_time now) {
   if (self->phase == BBR_STARTUP) leave_startup(self, now);
 }
 
+// Empties our part of the queue, and takes the lowest round trip from here on.
+static void probe_rtt(bbr *self, weir_time now) {
+  self->probe_rtt_flight = bdp(self) / 2;
+  self->min_rtt_at = 0;
+  enter(self, BBR_PROBE_RTT, now);
+}
+
+// Round trips longer than our window could make on the modelled path mean another path: slower,
+// longer, or with a queue that others keep full. It is then measured afresh.
+static void check_model(bbr *self, weir_time now) {
+  if (!self->round.timed || self->phase == BBR_PROBE_RTT) return;
+  self->misfit_rounds = self->round.rtt_fits_model ? 0 : self->misfit_rounds + 1;
+  if (self->misfit_rounds < MISFIT_ROUNDS_TO_START_AGAIN || self->round.best_rate == 0) return;
+  self->misfit_rounds = self->flat_rounds = 0;
+  self->bandwidth = (bbr_peak){self->round.best_rate, 0};
+  self->bandwidth_before = 0;
+  self->aggregation = (bbr_peak){0};
+  self->found_bandwidth = false;
+  self->pacing_rate = self->round.best_rate;
+  self->window = flight_for(self, 1);
+  probe_rtt(self, now);
+}
+
 static void end_round(bbr *self, weir_time now, bool app_limited) {
   check_heavy_loss(self, now);
   raise_ceiling(self, now);
+  if (!app_limited) check_model(self, now);
   if (self->phase == BBR_STARTUP && !app_limited) check_startup(self, now);
   // The model ages only while it is being tested.
   if (!app_limited && self->bandwidth.current > 0 && ++self->period_rounds >= ROUNDS_PER_PERIOD) {
@@ -182,12 +207,20 @@ static void measure_aggregation(bbr *self, weir_time now, size_t acked) {
 }
 
 static void measure_rtt(bbr *self, weir_time now, weir_time rtt) {
+  const delivery *flight = &self->delivery;
+  double queued_and_carried = peak_of(&self->bandwidth) * seconds_of(rtt);
+  self->round.rtt_fits_model |= queued_and_carried <= flight_for(self, WINDOW_GAIN + 1);
+  self->round.timed = true;
   bool expired = self->min_rtt_at != 0 && now - self->min_rtt_at > MIN_RTT_LIFETIME;
-  if (self->min_rtt_at != 0 && !expired && rtt > self->min_rtt) return;
-  self->min_rtt = rtt;
-  self->min_rtt_at = now;
   // A sender with little to send has emptied the queue already.
-  if (expired && self->delivery.app_limited_until == 0) enter(self, BBR_PROBE_RTT, now);
+  if (expired && flight->app_limited_until == 0) probe_rtt(self, now);
+  bool after_pause = flight->newest.first_sent_at == flight->newest.sent_at &&
+                     flight->newest.delivered + flight->newly_acked == flight->delivered;
+  if (rtt <= self->min_rtt || self->min_rtt_at == 0 || expired ||
+      (after_pause && rtt > 2 * self->min_rtt)) {
+    self->min_rtt = rtt;
+    self->min_rtt_at = now;
+  }
 }
 
 static void advance_phase(bbr *self, weir_time now) {
@@ -248,6 +281,12 @@ void bbr_on_feedback(bbr *self, weir_time now, weir_time rtt) {
   }
   advance_phase(self, now);
   set_controls(self, sample.acked);
+}
+
+void bbr_on_peer_limited(bbr *self) {
+  if ((double)self->delivery.in_flight < flight_for(self, 1)) {
+    delivery_on_app_limited(&self->delivery);
+  }
 }
 
 void bbr_on_timeout(bbr *self) {

@@ -30,13 +30,14 @@ typedef struct bbr {
   double aggregation_acked;
   unsigned period_rounds;
   weir_time min_rtt, min_rtt_at;
+  unsigned misfit_rounds;  // in a row, with round trips that the model does not explain
 
   // The round trip that is under way
   uint64_t round_ends_at;  // in bytes delivered
   struct bbr_round {
     size_t acked, lost;
     double best_rate;
-    bool filled_ceiling;
+    bool filled_ceiling, timed, rtt_fits_model;
   } round;
 
   bbr_phase phase;
@@ -45,6 +46,7 @@ typedef struct bbr {
   bool found_bandwidth;
   double bandwidth_before;  // when it last grew in startup, or before the last probe
   unsigned flat_rounds;
+  double probe_rtt_flight;
 
   // The limit that losses set on the bytes in flight
   double ceiling, ceiling_at_loss;
@@ -65,6 +67,8 @@ delivery_mark bbr_on_sent(bbr *self, weir_time now, size_t bytes);
 void bbr_on_lost(bbr *self, weir_time now, const delivery_mark *mark, size_t bytes);
 // After all that one acknowledgement told `delivery`. `rtt` is 0 if it gave no measure.
 void bbr_on_feedback(bbr *self, weir_time now, weir_time rtt);
+// The peer's window is full. Unless the path is too, the next round trip says too little of it.
+void bbr_on_peer_limited(bbr *self);
 // Nothing has been heard for so long that all in flight is taken for lost.
 void bbr_on_timeout(bbr *self);
 

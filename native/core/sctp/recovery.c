@@ -169,16 +169,15 @@ static void take_gap_blocks(recovery *self, reader blocks, news *brought) {
 
 static void digest(recovery *self, const news *brought) {
   weir_time now = self->core->now;
-  if (brought->rtt > 0 && (brought->prompt || brought->rtt < self->rack.smoothed_rtt)) {
-    rack_note_rtt(&self->rack, brought->rtt);
-  }
+  weir_time rtt = brought->prompt || brought->rtt < self->rack.smoothed_rtt ? brought->rtt : 0;
+  if (rtt > 0) rack_note_rtt(&self->rack, rtt);
   self->black_hole.heard_at = now;
   if (brought->progress) {
     self->timeouts = 0;
     self->active_at = now;
   }
   detect_losses(self);
-  bbr_on_feedback(&self->congestion, now, brought->rtt);
+  bbr_on_feedback(&self->congestion, now, rtt);
   forward_tsn_note_sack(&self->forward, &self->board, now, self->rack.smoothed_rtt * 5 / 4);
 }
 

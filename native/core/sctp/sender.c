@@ -240,7 +240,11 @@ static void send_data(sctp_sender *self, sctp_bundler *bundler) {
   bool waits = delay > 0 && delay != WEIR_NEVER && has_data(self);
   self->resume_at = waits ? now + delay : WEIR_NEVER;
   state->window_blocked = last == WINDOW_FULL;
-  if (last != PACKET_FULL) delivery_on_app_limited(&state->congestion.delivery);
+  if (last == WINDOW_FULL) {
+    bbr_on_peer_limited(&state->congestion);
+  } else if (last != PACKET_FULL) {
+    delivery_on_app_limited(&state->congestion.delivery);
+  }
 }
 
 static void send_forward_tsn(sctp_sender *self, sctp_bundler *bundler) {

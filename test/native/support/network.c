@@ -73,6 +73,21 @@ void sim_inject(const sim_packet *packet, weir_time delay) {
   list_append(before, &copy->link);
 }
 
+bool sim_link_enqueue(sim_link *link, size_t wire_size) {
+  if (link->bitrate > 0) {
+    weir_time wait = MAX_OF(link->busy_until - now, 0);
+    if (wait > link->queue) {
+      link->overflows++;
+      return false;
+    }
+    link->queue_histogram[MIN_OF((size_t)(wait / WEIR_MS), COUNT_OF(link->queue_histogram) - 1)]++;
+    wait += (weir_time)(8 * (double)wire_size / link->bitrate * WEIR_SECOND);
+    link->busy_until = now + wait;
+  }
+  link->bytes += wire_size;
+  return true;
+}
+
 static void send_packet(weir_socket *socket, const weir_address *to, weir_bytes bytes) {
   CHECK_BETWEEN(bytes.size, 1, WEIR_MAX_DATAGRAM);
   sim_node *node = find_node(to);
@@ -85,19 +100,8 @@ static void send_packet(weir_socket *socket, const weir_address *to, weir_bytes 
   packet.size = bytes.size;
   memcpy(packet.data, bytes.data, bytes.size);
   if (link->down || (link->filter && !link->filter(&packet)) || test_chance(link->loss)) return;
-
-  size_t wire_size = packet.size + IP_AND_UDP_BYTES;
+  if (!sim_link_enqueue(link, packet.size + IP_AND_UDP_BYTES)) return;
   weir_time wait = MAX_OF(link->busy_until - now, 0);
-  if (link->bitrate > 0) {
-    if (wait > link->queue) {
-      link->overflows++;
-      return;
-    }
-    link->queue_histogram[MIN_OF((size_t)(wait / WEIR_MS), COUNT_OF(link->queue_histogram) - 1)]++;
-    wait += (weir_time)(8 * (double)wire_size / link->bitrate * WEIR_SECOND);
-    link->busy_until = now + wait;
-  }
-  link->bytes += wire_size;
   sim_inject(&packet, wait + link->delay + test_random((uint32_t)link->jitter + 1));
 }
 

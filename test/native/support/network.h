@@ -55,6 +55,8 @@ void sim_run(weir_time duration);
 
 // Sends a copy of a packet, past the link's filter.
 void sim_inject(const sim_packet *packet, weir_time delay);
+// Takes room for a packet, which leaves the queue at `busy_until`. False if the queue is full.
+bool sim_link_enqueue(sim_link *link, size_t wire_size);
 void sim_link_reset_counts(sim_link *link);
 weir_time sim_link_queue_percentile(const sim_link *link, double share);
 

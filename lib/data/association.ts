@@ -206,12 +206,12 @@ export class Association {
 
   /** As in Chromium, open channels carry on over a new association. */
   #leaveTransport(sctp: Sctp): void {
-    this.connection.native.stopSctp();
+    const discarded = new Set(this.connection.native.stopSctp());
     this.snap.stop();
     this.#heldBackClose = undefined;
     sctp.started = false;
     if (sctp.state === 'closed') sctp.state = 'connecting';
-    for (const channel of this.channels) channel.detach();
+    for (const channel of this.channels) channel.detach(discarded);
   }
 
   #announceClosed(sctp: Sctp, channels: Channel[], error?: RTCError): void {

@@ -64,11 +64,11 @@ export class Channel implements NativeListener<ChannelEvent> {
   }
 
   /** The association has gone. The channel can be opened on another unless it has lost messages. */
-  detach(): void {
+  detach(discarded: ReadonlySet<NativeId>): void {
     if (!this.#attached) return;
     this.#attached = false;
     unsubscribe(this.#nativeId);
-    const lost = this.#bufferedMessages > 0;
+    const lost = this.#bufferedMessages > 0 || discarded.has(this.#nativeId);
     if (!lost && this.state !== 'closing') return;
     this.#setState('closing');
     const error = channelFailure('The transport was replaced while messages were queued');

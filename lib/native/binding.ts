@@ -132,8 +132,11 @@ export interface NativeConnection {
 
   /** One association at a time. It connects when DTLS has, and reports to the connection's id. */
   startSctp(settings: SctpSettings): void;
-  /** Aborts the association and frees its channels, with no events of theirs. */
-  stopSctp(): void;
+  /**
+   * Aborts the association and frees its channels, with no events of theirs. Waits for the I/O
+   * thread, and returns the channels whose reliable messages may not all have arrived.
+   */
+  stopSctp(): NativeId[];
   /** After `startSctp`. Ends in `channelopen` or `channelclose`. */
   openChannel(settings: ChannelSettings): NativeId;
   /** Copies the message, which is at most MAX_MESSAGE_BYTES. The caller bounds what is queued. */

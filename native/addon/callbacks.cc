@@ -195,6 +195,10 @@ void AddChannelCallbacks(weir_callbacks &callbacks) {
     auto [mailbox, id] = TargetOf<weir_channel>(user);
     mailbox.PostSent(id, bytes);
   };
+  callbacks.on_discarded = [](void *user) {
+    const auto &channel = *static_cast<Part<weir_channel> *>(user);
+    channel.connection->channels_that_discarded.push_back(channel.id);
+  };
   callbacks.on_closing = [](void *user) {
     auto [mailbox, id] = TargetOf<weir_channel>(user);
     mailbox.Post(id, "channelclosing");

@@ -321,11 +321,16 @@ void Connection::StartSctp(const Info &info) {
       });
 }
 
-void Connection::StopSctp(const Info & /*info*/) {
-  WithConnection([](ConnectionState &state) {
-    weir_connection_stop_sctp(state.handle);
-    state.channels.clear();
+Napi::Value Connection::StopSctp(const Info &info) {
+  outbound_.reset();
+  std::vector<Id> ids = Call(thread(), [state = state_] {
+    if (state->handle) weir_connection_stop_sctp(state->handle);
+    state->channels.clear();
+    return std::exchange(state->channels_that_discarded, {});
   });
+  auto list = Napi::Array::New(info.Env(), ids.size());
+  for (uint32_t i = 0; i < ids.size(); i++) list[i] = Napi::Number::From(info.Env(), ids[i]);
+  return list;
 }
 
 Napi::Value Connection::OpenChannel(const Info &info) {

@@ -42,7 +42,7 @@ class Connection : public Napi::ObjectWrap<Connection> {
   void RemoveReceiver(const Info &info);
 
   void StartSctp(const Info &info);
-  void StopSctp(const Info &info);
+  Napi::Value StopSctp(const Info &info);
   Napi::Value OpenChannel(const Info &info);
   void Send(const Info &info);
   void CloseChannel(const Info &info);

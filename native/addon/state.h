@@ -5,6 +5,7 @@
 
 #include <atomic>
 #include <unordered_map>
+#include <vector>
 
 #include "addon/codec_pool.h"
 #include "addon/mailbox.h"
@@ -50,7 +51,8 @@ struct ConnectionState : Addressee, std::enable_shared_from_this<ConnectionState
   Parts<weir_sender> senders;
   Parts<weir_receiver> receivers;
   Parts<weir_channel> channels;
-  size_t credit_owed = 0;  // JavaScript thread
+  std::vector<Id> channels_that_discarded;  // when the last association ended
+  size_t credit_owed = 0;                   // JavaScript thread
   std::atomic<bool> reports_estimates{false};
 };
 

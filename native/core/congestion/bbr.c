@@ -269,7 +269,6 @@ void bbr_on_feedback(bbr *self, weir_time now, weir_time rtt) {
   if (rtt > 0) measure_rtt(self, now, rtt);
   delivery_sample sample = delivery_take_sample(&self->delivery, self->min_rtt);
   if (sample.acked == 0) return;
-  self->timed_out = false;
   self->round.acked += sample.acked;
   self->round.best_rate = MAX_OF(self->round.best_rate, sample.rate);
   if (!sample.newest.app_limited || sample.rate >= peak_of(&self->bandwidth)) {
@@ -292,4 +291,8 @@ void bbr_on_peer_limited(bbr *self) {
 void bbr_on_timeout(bbr *self) {
   self->timed_out = true;
   self->window = packets(self, MIN_PACKETS);
+}
+
+void bbr_on_progress(bbr *self) {
+  self->timed_out = false;
 }

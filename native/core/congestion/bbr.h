@@ -70,6 +70,8 @@ void bbr_on_feedback(bbr *self, weir_time now, weir_time rtt);
 // The peer's window is full. Unless the path is too, the next round trip says too little of it.
 void bbr_on_peer_limited(bbr *self);
 // Nothing has been heard for so long that all in flight is taken for lost.
+// It then allows one packet, until there is progress.
 void bbr_on_timeout(bbr *self);
+void bbr_on_progress(bbr *self);
 
 #endif

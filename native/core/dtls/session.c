@@ -34,11 +34,11 @@ struct dtls_session {
   weir_dtls_settings settings;
   weir_dtls_status status;
   bool configured, peer_seen, path_ready;
+  uint64_t packets_written;
   weir_bytes input;  // what OpenSSL reads next
   // Until the path is ready:
   stash early;         // the peer's packets
   stash first_flight;  // ours
-  bool has_spoken;
   timer retry, rest;
   bool used, resting;
   weir_time first_heard_at;
@@ -51,7 +51,7 @@ static CRYPTO_ONCE context_once = CRYPTO_ONCE_STATIC_INIT;
 
 static int write_datagram(BIO *bio, const char *data, int size) {
   dtls_session *session = BIO_get_data(bio);
-  session->has_spoken = true;
+  session->packets_written++;
   if (!session->path_ready) stash_add(&session->first_flight, bytes_of(data, (size_t)size));
   session->handlers->send(session->user, bytes_of(data, (size_t)size));
   return size;
@@ -233,9 +233,9 @@ static bool has_runt_record(const dtls_session *session, weir_bytes packet) {
 // Writes our first flight, if we are the client or have the peer's, and goes no further.
 static void speak_early(dtls_session *session) {
   if (!session->configured || !session->peer_seen || session->status.state != WEIR_DTLS_NEW) return;
-  if (session->settings.client && !session->has_spoken) continue_handshake(session);
-  if (session->has_spoken) return;
-  for (size_t i = 0; i < session->early.count && !session->has_spoken; i++) {
+  if (session->settings.client && session->packets_written == 0) continue_handshake(session);
+  if (session->packets_written > 0) return;
+  for (size_t i = 0; i < session->early.count && session->packets_written == 0; i++) {
     session->input = session->early.packets[i];
     if (session->status.state == WEIR_DTLS_NEW) continue_handshake(session);
   }
@@ -266,18 +266,20 @@ static void start_if_ready(dtls_session *session) {
     return;
   }
   enter(session, WEIR_DTLS_CONNECTING);
-  if (!session->has_spoken) {
+  if (session->packets_written == 0) {
     continue_handshake(session);
   } else {
     if (!session->settings.client) session->first_heard_at = session->core->now;
     timer_start(&session->retry, FIRST_RETRY);
   }
-  // The peer may not have been ready for it, or it may have gone by a path that does not work.
-  for (size_t i = 0; session->early.count == 0 && i < session->first_flight.count; i++) {
-    session->handlers->send(session->user, session->first_flight.packets[i]);
-  }
+  uint64_t written_before = session->packets_written;
   for (size_t i = 0; i < session->early.count; i++) {
     dtls_session_receive(session, session->early.packets[i]);
+  }
+  // The peer may not have been ready for it, or it may have gone by a path that does not work.
+  bool unanswered = session->packets_written == written_before;
+  for (size_t i = 0; unanswered && i < session->first_flight.count; i++) {
+    session->handlers->send(session->user, session->first_flight.packets[i]);
   }
   stash_clear(&session->early);
   stash_clear(&session->first_flight);

@@ -70,6 +70,8 @@ typedef struct weir_callbacks {
   void (*on_open)(void *user);
   void (*on_message)(void *user, weir_frame *message);
   void (*on_sent)(void *user, size_t bytes);
+  // It goes with its association, and reliable messages of its own may not have arrived.
+  void (*on_discarded)(void *user);
   void (*on_closing)(void *user);
   void (*on_close)(void *user, const char *error);
 } weir_callbacks;

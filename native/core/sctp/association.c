@@ -24,9 +24,18 @@ static void on_message_done(void *user, const sctp_message *message, bool delive
   channel_note_done(user, message, delivered);
 }
 
+static bool would_discard(association *self) {
+  return self->flushes.unacknowledged_bytes > 0 &&
+         (self->stream_count == 0 || !sctp_sender_is_nearly_idle(&self->endpoint.sender));
+}
+
 static void close_endpoint(association *self) {
   self->ended = true;
-  LIST_EACH(channel, &self->channels, weir_channel, link) channel_destroy(channel);
+  bool discards = would_discard(self);
+  LIST_EACH(channel, &self->channels, weir_channel, link) {
+    if (discards) channel_report_discarded(channel);
+    channel_destroy(channel);
+  }
   sctp_endpoint_close(&self->endpoint);
   flushes_end(&self->flushes);
   timer_stop(&self->work);
@@ -113,10 +122,6 @@ association *association_create(weir_core *core, dtls_session *dtls,
 
 static void warn_of_discarded_data(association *self) {
   size_t bytes = self->flushes.unacknowledged_bytes;
-  if (bytes == 0 ||
-      (self->stream_count > 0 && sctp_sender_is_nearly_idle(&self->endpoint.sender))) {
-    return;
-  }
   char message[160];
   (void)snprintf(message, sizeof message,
                  "closed with %zu bytes of reliable messages that the peer had not acknowledged; "
@@ -129,7 +134,7 @@ void association_destroy(association *self) {
   if (!self) return;
   sctp_endpoint_work(&self->endpoint);  // a last word sent just before close() gets its one chance
   if (!self->ended) {
-    warn_of_discarded_data(self);
+    if (would_discard(self)) warn_of_discarded_data(self);
     close_endpoint(self);
   }
   memory_free(self);

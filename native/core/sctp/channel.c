@@ -66,6 +66,15 @@ void channel_destroy(weir_channel *channel) {
   memory_free(channel);
 }
 
+void channel_report_discarded(const weir_channel *channel) {
+  bool undelivered =
+      channel->first ||
+      sctp_sender_has_undelivered(&channel->association->endpoint.sender, &channel->stream);
+  if (undelivered && channel->user && is_reliable(channel)) {
+    callbacks_of(channel)->on_discarded(channel->user);
+  }
+}
+
 static void report_closed(const weir_channel *channel) {
   if (channel->user) callbacks_of(channel)->on_close(channel->user, channel->error);
 }

@@ -23,6 +23,8 @@ weir_channel *channel_open(association *owner, const weir_channel_settings *sett
 weir_channel *channel_find(association *owner, uint16_t stream);
 // Without a callback.
 void channel_destroy(weir_channel *channel);
+// Calls on_discarded if it has reliable messages that the peer has not acknowledged.
+void channel_report_discarded(const weir_channel *channel);
 // The association has connected.
 void channel_start(weir_channel *channel);
 // Counts its next message into the association's send buffer.

@@ -112,6 +112,9 @@ static inline void write_parameter(writer *out, unsigned type, weir_bytes value)
   end_tlv(out, start);
 }
 
+// No honest counter gets this far, and none may overflow.
+#define MAX_WIDENED (INT64_MAX / 2)
+
 // TSNs are widened from here, so that none is 0 or less.
 static inline int64_t first_tsn(uint32_t initial_tsn) {
   return ((int64_t)1 << 32) + initial_tsn;

@@ -77,7 +77,7 @@ bool forward_tsn_send(forward_tsn *self, const scoreboard *board, bool interleav
   for (bool first = true; found.last_tsn < self->point; first = false) {
     find_run(self, board, interleaved, &found);
     size_t size = FORWARD_HEADER_BYTES + found.count * (interleaved ? 8 : 4);
-    if (!first && size > sctp_bundler_room(bundler)) break;
+    if (!first && (self->in_doubt || size > sctp_bundler_room(bundler))) break;
     write_run(sctp_bundler_reserve(bundler, size), &found, interleaved);
     self->written = found.last_tsn;
   }

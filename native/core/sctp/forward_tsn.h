@@ -15,6 +15,7 @@ typedef struct forward_tsn {
   int64_t written;  // how far the last packet went
   weir_time written_at;
   bool due;
+  bool in_doubt;  // the last SACK left out chunks that an earlier one had, so none is skipped over
 } forward_tsn;
 
 // After a SACK, which may show that the last packet was lost or did not hold everything.

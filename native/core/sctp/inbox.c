@@ -62,6 +62,24 @@ void inbox_add_ordered(sctp_inbox *inbox, inbound_stream *stream, inbox_item *it
   enqueue_due(inbox, stream);
 }
 
+void inbox_drop_strays(sctp_inbox *inbox, inbound_stream *stream, int64_t tsn, bool thorough) {
+  if (stream->delivered || stream->next_ordered > 0) return;
+  heap kept = {0};
+  for (heap_node *top = NULL; (top = stream->waiting.top);) {
+    inbox_item *item = OWNER(top, inbox_item, node);
+    if (item->tsn > tsn && !thorough) return;
+    if (item->tsn > tsn) {
+      heap_push(&kept, top, top->key);
+    } else {
+      heap_remove(top);
+      inbox->cost -= item->cost;
+      weir_frame_unref(item->event.frame);
+      memory_free(item);
+    }
+  }
+  while (kept.top) heap_push(&stream->waiting, kept.top, kept.top->key);
+}
+
 void inbox_skip(sctp_inbox *inbox, inbound_stream *stream, int64_t number) {
   stream->next_ordered = MAX_OF(stream->next_ordered, number + 1);
   enqueue_due(inbox, stream);

@@ -29,6 +29,7 @@ typedef struct inbox_item {
   sctp_event event;
   heap_node node;
   struct inbox_item *next;
+  int64_t tsn;  // of its first chunk
   size_t cost;  // its memory, with its frame's
 } inbox_item;
 
@@ -66,6 +67,10 @@ void inbox_end_stream(sctp_inbox *inbox, inbound_stream *stream);
 // Both take the item.
 void inbox_add(sctp_inbox *inbox, inbox_item *item);
 void inbox_add_ordered(sctp_inbox *inbox, inbound_stream *stream, inbox_item *item, int64_t number);
+// Some peers go on sending a closed channel's backlog after they have reset its stream. This drops
+// what waits on a stream that has not started again, if it came by this TSN. Without `thorough` it
+// stops at the first that did not.
+void inbox_drop_strays(sctp_inbox *inbox, inbound_stream *stream, int64_t tsn, bool thorough);
 // Stops waiting for the messages up to this one.
 void inbox_skip(sctp_inbox *inbox, inbound_stream *stream, int64_t number);
 // Hands the frame's reference to the caller.

@@ -1,8 +1,8 @@
 #include "sctp/reassembly.h"
 
-#include "base/cursor.h"
 #include "base/memory.h"
 #include "frames/frame.h"
+#include "sctp/chunk.h"
 
 // Unfinished messages take no more of the window than this. If they could fill it, none would end.
 enum { MAX_UNFINISHED_IN_WINDOW = 2 * WEIR_MAX_MESSAGE_BYTES };
@@ -99,9 +99,14 @@ static void finish(sctp_reassembly *self, inbound_stream *stream, piece *message
   sctp_window_note_message(&self->window, (*frame)->size, message->item.cost);
   if (message->place.unordered) {
     inbox_add(&self->inbox, &message->item);
-  } else {
-    inbox_add_ordered(&self->inbox, stream, &message->item, message->place.number);
+    return;
   }
+  int64_t number = message->place.number;
+  int64_t tsn = message->item.tsn;
+  if (number == 0) inbox_drop_strays(&self->inbox, stream, tsn, true);
+  inbox_add_ordered(&self->inbox, stream, &message->item, number);
+  // Every TSN up to the cumulative one has come, so a message that is among them waits in vain.
+  if (!self->interleaved) inbox_drop_strays(&self->inbox, stream, self->cumulative_tsn, false);
 }
 
 // Returns SCTP_MESSAGE, or why the message is lost.
@@ -149,6 +154,7 @@ static bool begin(sctp_reassembly *self, inbound_stream *stream, const sctp_frag
   }
   frame->size = 0;
   message->item.event = (sctp_event){SCTP_MESSAGE, stream->id, fragment->protocol, frame};
+  message->item.tsn = fragment->tsn;
   message->place = at;
   extend(self, stream, message, fragment);
   return true;
@@ -168,10 +174,10 @@ static bool park(sctp_reassembly *self, inbound_stream *stream, const sctp_fragm
 
 static int64_t unwrap(const sctp_reassembly *self, inbound_stream *stream, bool unordered,
                       uint32_t number) {
-  if (!unordered) return widen(stream->next_ordered, number, self->interleaved ? 32 : 16);
-  if (!self->interleaved) return 0;  // DATA does not number them
-  int64_t wide = widen(stream->highest_unordered, number, 32);
-  stream->highest_unordered = MAX_OF(stream->highest_unordered, wide);
+  if (unordered && !self->interleaved) return 0;  // DATA does not number them
+  int64_t near = unordered ? stream->highest_unordered : stream->next_ordered;
+  int64_t wide = widen(MIN_OF(near, MAX_WIDENED), number, self->interleaved ? 32 : 16);
+  if (unordered) stream->highest_unordered = MAX_OF(near, wide);
   return wide;
 }
 
@@ -202,6 +208,7 @@ bool reassembly_add(sctp_reassembly *self, const sctp_fragment *fragment) {
 }
 
 void reassembly_expire(sctp_reassembly *self, int64_t cumulative_tsn) {
+  self->cumulative_tsn = cumulative_tsn;
   discard_within(self, &self->by_tsn, cumulative_tsn);
 }
 
@@ -238,8 +245,8 @@ bool reassembly_reset(sctp_reassembly *self, weir_bytes streams) {
   return true;
 }
 
-size_t reassembly_used(const sctp_reassembly *self) {
-  size_t unfinished = (size_t)((double)self->begun_filled / self->window.yield);
+size_t reassembly_used(const sctp_reassembly *self, double yield) {
+  size_t unfinished = (size_t)((double)self->begun_filled / yield);
   if (self->interleaved) unfinished = MIN_OF(unfinished, MAX_UNFINISHED_IN_WINDOW);
   return self->inbox.cost + self->parked_cost + unfinished;
 }

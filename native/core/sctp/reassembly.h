@@ -27,6 +27,7 @@ typedef struct sctp_reassembly {
   table begun;   // messages, by the fragment that each needs next
   table parked;  // fragments that came early, by their own place
   heap by_tsn;   // both of those, without interleaving
+  int64_t cumulative_tsn;
   size_t parked_cost, begun_cost;
   size_t begun_filled;  // begun_cost, without the room in frames that is still empty
 } sctp_reassembly;
@@ -43,7 +44,7 @@ void reassembly_expire(sctp_reassembly *self, int64_t cumulative_tsn);
 bool reassembly_skip(sctp_reassembly *self, uint16_t id, bool unordered, uint32_t number);
 // Starts the listed streams' numbers again, and queues the event. False without memory.
 bool reassembly_reset(sctp_reassembly *self, weir_bytes streams);
-// How much of the window it takes up.
-size_t reassembly_used(const sctp_reassembly *self);
+// How much of the window it takes up, if unfinished messages fill `yield` of their memory.
+size_t reassembly_used(const sctp_reassembly *self, double yield);
 
 #endif

@@ -14,7 +14,9 @@ enum {
   // A sender may count three reports of a gap before it believes in it (RFC 9260 §7.2.4).
   REPORTS_OF_A_GAP = 3,
   // How far chunks that fill gaps may go past the window. They let what waits behind them be read.
-  GAP_FILLING_BYTES = 1024 * 1024,
+  // The first gap has room that the others cannot take, since nothing moves until it is filled.
+  GAP_BYTES = 512 * 1024,
+  FIRST_GAP_BYTES = 2 * 1024 * 1024,
 };
 
 void sctp_receiver_init(sctp_receiver *self, const weir_core *core, const int64_t *credit) {
@@ -35,22 +37,26 @@ void sctp_receiver_release(sctp_receiver *self) {
   reassembly_release(&self->reassembly);
 }
 
-static size_t used(const sctp_receiver *self) {
+static size_t used(const sctp_receiver *self, double yield) {
   int64_t with_reader = MAX_OF(WEIR_RECEIVE_CREDIT - *self->credit, 0);
-  return (size_t)with_reader + reassembly_used(&self->reassembly);
+  return (size_t)with_reader + reassembly_used(&self->reassembly, yield);
+}
+
+static uint32_t window_to_advertise(const sctp_receiver *self) {
+  const sctp_window *window = &self->reassembly.window;
+  return sctp_window_advertise(window, used(self, window->yield));
 }
 
 bool sctp_receiver_has_room(const sctp_receiver *self) {
-  return used(self) < self->reassembly.window.size + GAP_FILLING_BYTES;
+  return used(self, 1) < self->reassembly.window.size + GAP_BYTES;
 }
 
 static bool has_room_for(const sctp_receiver *self, int64_t tsn) {
   size_t limit = self->reassembly.window.size;
   if (tsn < tsn_map_highest(&self->tsns)) {
-    // The first gap has room that the others cannot take, since nothing moves until it is filled.
-    limit += tsn == self->tsns.cumulative + 1 ? GAP_FILLING_BYTES : GAP_FILLING_BYTES / 2;
+    limit += tsn == self->tsns.cumulative + 1 ? FIRST_GAP_BYTES : GAP_BYTES;
   }
-  return used(self) < limit;
+  return used(self, 1) < limit;
 }
 
 static sctp_fragment read_fragment(const sctp_receiver *self, chunk *data) {
@@ -110,9 +116,10 @@ int sctp_receiver_take_forward_tsn(sctp_receiver *self, chunk forward) {
   bool interleaved = self->reassembly.interleaved;
   reader *in = &forward.body;
   int64_t tsn = widen(self->tsns.cumulative, read_u32(in), 32);
-  if ((forward.type == I_FORWARD_TSN) != interleaved || in->failed) return CAUSE_PROTOCOL_VIOLATION;
+  if ((forward.type == I_FORWARD_TSN) != interleaved || in->failed || tsn > MAX_WIDENED)
+    return CAUSE_PROTOCOL_VIOLATION;
   self->packet_had_data = self->sack_is_due = true;
-  if (tsn <= self->tsns.cumulative) return CAUSE_NONE;
+  if (tsn <= self->tsns.cumulative || self->skip_failed) return CAUSE_NONE;
   while (in->left >= (interleaved ? 8U : 4U)) {
     uint16_t stream = read_u16(in);
     bool unordered = interleaved && read_u16(in) & 1;
@@ -120,6 +127,7 @@ int sctp_receiver_take_forward_tsn(sctp_receiver *self, chunk forward) {
     // Without memory the TSN stays where it is, so the peer sends all this again.
     if (stream < self->stream_count &&
         !reassembly_skip(&self->reassembly, stream, unordered, number)) {
+      self->skip_failed = true;
       return CAUSE_NONE;
     }
   }
@@ -132,7 +140,7 @@ void sctp_receiver_write_sack(sctp_receiver *self, sctp_bundler *bundler) {
   const tsn_map *tsns = &self->tsns;
   writer *out = sctp_bundler_reserve(
       bundler, SACK_HEADER_BYTES + 4 * (tsns->run_count + self->duplicate_count));
-  self->advertised = sctp_window_advertise(&self->reassembly.window, used(self));
+  self->advertised = window_to_advertise(self);
   size_t start = begin_chunk(out, SACK, 0);
   write_u32(out, (uint64_t)tsns->cumulative);
   write_u32(out, self->advertised);
@@ -162,7 +170,7 @@ static bool comes_fast(sctp_receiver *self) {
 
 void sctp_receiver_end_packet(sctp_receiver *self, sctp_bundler *replies) {
   if (!self->packet_had_data) return;
-  self->packet_had_data = false;
+  self->packet_had_data = self->skip_failed = false;
   self->sack_deadline = MIN_OF(self->sack_deadline, self->core->now + SACK_DELAY);
   if (++self->unacknowledged_packets >= PACKETS_PER_SACK) self->sack_is_due = true;
   unsigned most = comes_fast(self) ? FAST_PACKETS_PER_SACK : PACKETS_PER_SACK;
@@ -175,9 +183,8 @@ void sctp_receiver_end_packet(sctp_receiver *self, sctp_bundler *replies) {
 
 // Only a sender that may be waiting for it is told.
 static bool window_has_opened(const sctp_receiver *self) {
-  const sctp_window *window = &self->reassembly.window;
-  return self->advertised < window->size / 4 &&
-         sctp_window_advertise(window, used(self)) > 2 * (size_t)self->advertised;
+  return self->advertised < self->reassembly.window.size / 4 &&
+         window_to_advertise(self) > 2 * (size_t)self->advertised;
 }
 
 void sctp_receiver_acknowledge(sctp_receiver *self, sctp_bundler *out, bool going_anyway) {

@@ -18,6 +18,7 @@ typedef struct sctp_receiver {
   uint32_t duplicates[MAX_DUPLICATES_REPORTED];
   size_t duplicate_count;
   bool packet_had_data;
+  bool skip_failed;  // in this packet, whose later FORWARD TSNs build on that one
   unsigned unacknowledged_packets;
   unsigned packets_to_ack_at_once;
   bool sack_is_due;

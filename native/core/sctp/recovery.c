@@ -96,7 +96,12 @@ static void detect_losses(recovery *self) {
 static void undo_reneged(recovery *self) {
   scoreboard *board = &self->board;
   const sent_chunk *first = scoreboard_at(board, board->chunks.first);
-  if (!first || first->state != CHUNK_ACKED) return;
+  weir_time now = self->core->now;
+  if (!first || first->state != CHUNK_ACKED ||
+      now < self->reneged_at + rack_timeout(&self->rack, 0)) {
+    return;
+  }
+  self->reneged_at = now;
   for (int64_t tsn = board->chunks.first; tsn < board->chunks.end; tsn++) {
     sent_chunk *sent = scoreboard_at(board, tsn);
     if (sent->state == CHUNK_ACKED) resend_or_abandon(self, sent);
@@ -153,18 +158,22 @@ static void take_gap_blocks(recovery *self, reader blocks, news *brought) {
   int64_t cumulative = scoreboard_cumulative(board);
   bool full = blocks.left >= 4 * (size_t)GAP_BLOCKS_OF_A_FULL_SACK;
   int64_t highest = cumulative;
+  int64_t covered = 0;
   while (blocks.left > 0) {
     int64_t first = cumulative + read_u16(&blocks);
     int64_t last = cumulative + read_u16(&blocks);
     first = MAX_OF(first, cumulative + 1);
     last = MIN_OF(last, board->chunks.end - 1);
+    covered += MAX_OF(last - first + 1, 0);
+    highest = MAX_OF(highest, last);
     for (sent_chunk *sent = NULL; (sent = scoreboard_next_to_ack(board, first, last));) {
       acknowledge(self, sent, brought);
       first = sent->tsn;
     }
-    highest = MAX_OF(highest, last);
   }
   self->reported_through = full ? highest : INT64_MAX;
+  self->forward.in_doubt = covered < (int64_t)board->acked_count;
+  if (self->forward.in_doubt) undo_reneged(self);
 }
 
 static void digest(recovery *self, const news *brought) {
@@ -174,6 +183,7 @@ static void digest(recovery *self, const news *brought) {
   self->black_hole.heard_at = now;
   if (brought->progress) {
     self->timeouts = 0;
+    bbr_on_progress(&self->congestion);
     self->active_at = now;
   }
   detect_losses(self);

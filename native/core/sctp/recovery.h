@@ -28,7 +28,7 @@ typedef struct recovery {
   weir_time active_at;       // of the last transmission or progress
   unsigned timeouts;         // in a row; the first only sends a probe
   weir_time troubled_at;     // of the last loss or timeout
-  weir_time probed_at;
+  weir_time probed_at, reneged_at;
   bool hurried;         // somebody waits for what is in flight to be acknowledged
   bool window_blocked;  // the sender has a chunk for which the peer has no room
 } recovery;

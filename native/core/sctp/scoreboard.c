@@ -50,11 +50,15 @@ static void join_flight(scoreboard *board, sent_chunk *sent) {
 void scoreboard_set_state(scoreboard *board, sent_chunk *sent, chunk_state state) {
   if (sent->state == CHUNK_IN_FLIGHT) leave_flight(board, sent);
   if (sent->state == CHUNK_LOST) board->lost_count--;
+  if (sent->state == CHUNK_ACKED) board->acked_count--;
   board->window_bytes -= window_bytes_of(sent);
   sent->state = state;
   board->window_bytes += window_bytes_of(sent);
   if (state == CHUNK_IN_FLIGHT) join_flight(board, sent);
-  if (state == CHUNK_ACKED) sent->acked_through = sent->tsn;
+  if (state == CHUNK_ACKED) {
+    sent->acked_through = sent->tsn;
+    board->acked_count++;
+  }
   if (state == CHUNK_LOST) {
     board->lost_from = board->lost_count++ == 0 ? sent->tsn : MIN_OF(board->lost_from, sent->tsn);
   }
@@ -69,7 +73,7 @@ void scoreboard_unref_message(scoreboard *board, sent_message *message) {
 
 void scoreboard_remove_first(scoreboard *board) {
   sent_chunk *sent = ring_at(&board->chunks, board->chunks.first);
-  scoreboard_set_state(board, sent, CHUNK_ACKED);
+  scoreboard_set_state(board, sent, CHUNK_SKIPPED);
   board->chunks.first++;
   scoreboard_unref_message(board, sent->message);
 }

@@ -39,7 +39,7 @@ typedef struct scoreboard {
   ring chunks;             // by TSN
   int64_t oldest, newest;  // in flight, by when they were sent; or 0
   int64_t last_order;
-  size_t lost_count;
+  size_t lost_count, acked_count;
   int64_t lost_from;    // none is lost below this
   size_t window_bytes;  // what those in flight or lost take of the peer's window
   // The association has no more use for a message: it was delivered, or else abandoned.

@@ -76,6 +76,10 @@ sctp_stream *sctp_sender_take_drained(sctp_sender *self) {
   return OWNER(top, sctp_stream, node);
 }
 
+bool sctp_sender_has_undelivered(const sctp_sender *self, const sctp_stream *stream) {
+  return stream->next.frame || ring_has(&self->recovery.board.chunks, stream->last_tsn);
+}
+
 static bool is_given_up(const sctp_sender *self, const sctp_stream *stream) {
   bool expired =
       now_of(self) > expiry_of(&stream->next) && stream->next.queued_at < self->fresh_since;

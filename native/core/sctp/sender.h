@@ -33,6 +33,7 @@ void sctp_sender_wake_stream(sctp_sender *self, sctp_stream *stream);
 void sctp_sender_release_stream(sctp_sender *self, sctp_stream *stream);
 // A stream that is to be reset and whose chunks have all been acknowledged, or NULL.
 sctp_stream *sctp_sender_take_drained(sctp_sender *self);
+bool sctp_sender_has_undelivered(const sctp_sender *self, const sctp_stream *stream);
 
 // Whether sctp_sender_send is likely to send data now.
 bool sctp_sender_is_ready(sctp_sender *self);

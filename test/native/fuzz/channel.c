@@ -3,6 +3,7 @@
 #include "support/channel.h"
 
 #include "connection/connection.h"
+#include "frames/frame.h"
 #include "fuzz/fuzz.h"
 #include "sctp/channel.h"
 #include "sctp/dcep.h"
@@ -17,12 +18,26 @@ enum { MAX_LONG_MESSAGES = 2 };  // they are slow
 static sim_peer *us, *them;
 static unsigned long_messages;
 
+// The peer's messages carry the step's argument, which overrules what their channel would say.
+static bool take_any_message(sctp_stream *stream, sctp_message *message) {
+  if (!channel_take_message(stream, message)) return false;
+  if (message->frame->key) {
+    message->protocol = FIRST_PROTOCOL + (message->frame->ssrc >> 4);
+    message->unordered = message->frame->ssrc & UNORDERED;
+  }
+  return true;
+}
+
 void channel_steps_start(sim_peer *ours, sim_peer *theirs) {
   us = ours;
   them = theirs;
   long_messages = 0;
   us->takes_anything = them->takes_anything = true;
-  sim_start_sctp(us, them);
+  sim_start_sctp_with(us, them, (sim_sctp){.without = SCTP_INTERLEAVING});
+  static sctp_sender_handlers handlers;
+  sctp_sender *sender = &them->connection->association->endpoint.sender;
+  handlers = (sctp_sender_handlers){take_any_message, sender->handlers->on_message_done};
+  sender->handlers = &handlers;
 }
 
 static uint16_t stream_of(const fuzz_step *step) {
@@ -37,20 +52,30 @@ static sim_channel *find_channel(uint16_t stream) {
   return NULL;
 }
 
-static void send_message(sctp_endpoint *endpoint, const fuzz_step *step, weir_bytes bytes) {
+static weir_channel *their_channel(uint16_t stream) {
+  weir_channel *found = channel_find(them->connection->association, stream);
+  if (found) return found;
+  return sim_channel_open(them, (weir_channel_settings){.stream = stream, .negotiated = true})
+      ->handle;
+}
+
+static void send_message(const fuzz_step *step, weir_bytes bytes) {
   if (bytes.size == 0) return;
-  sctp_endpoint_send(endpoint, &(sctp_message){.stream = stream_of(step),
-                                               .protocol = FIRST_PROTOCOL + (step->argument >> 4),
-                                               .ordered = !(step->argument & UNORDERED),
-                                               .bytes = bytes});
+  weir_frame *message = frame_copy_of(bytes);
+  CHECK(message);
+  message->key = true;
+  message->ssrc = step->argument;
+  weir_channel *channel = their_channel(stream_of(step));
+  if (channel->user) ((sim_channel *)channel->user)->buffered_bytes += bytes.size;
+  weir_channel_send(channel, message);
 }
 
 // Each byte of the step stands for 64 KiB, up to just past the limit.
-static void send_long_message(sctp_endpoint *endpoint, const fuzz_step *step) {
+static void send_long_message(const fuzz_step *step) {
   static uint8_t bytes[WEIR_MAX_MESSAGE_BYTES + 1];
   if (step->size > 5 || long_messages++ >= MAX_LONG_MESSAGES) return;
   memcpy(bytes, step->data, step->size);
-  send_message(endpoint, step, bytes_of(bytes, MIN_OF(step->size << 16, sizeof bytes)));
+  send_message(step, bytes_of(bytes, MIN_OF(step->size << 16, sizeof bytes)));
 }
 
 static void check_parser(weir_bytes message) {
@@ -68,14 +93,13 @@ void channel_steps_take(const fuzz_step *step) {
   enum action action = step->action % CHANNEL_ACTIONS;
   if (action == WAIT) sim_run(step_duration(step) / 64);
   if (us->sctp_closed || them->sctp_closed) return;
-  sctp_endpoint *endpoint = them->connection->association->endpoint;
   sim_channel *channel = find_channel(stream_of(step));
   if (action == MESSAGE) {
     check_parser(step_bytes(step));
-    send_message(endpoint, step, step_bytes(step));
+    send_message(step, step_bytes(step));
   }
-  if (action == LONG_MESSAGE) send_long_message(endpoint, step);
-  if (action == RESET) sctp_endpoint_reset_stream(endpoint, stream_of(step));
+  if (action == LONG_MESSAGE) send_long_message(step);
+  if (action == RESET) weir_channel_close(their_channel(stream_of(step)));
   if (action == OPEN && !channel_find(us->connection->association, stream_of(step))) {
     sim_channel_open(us, (weir_channel_settings){.stream = stream_of(step),
                                                  .ordered = !(step->argument & UNORDERED),

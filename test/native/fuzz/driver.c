@@ -10,8 +10,8 @@
 enum { MAX_STEPS = 128 };
 
 static const uint8_t marker[] = {0xde, 0xad, 0xf0, 0x0d};
-static const fuzz_target *const targets[] = {&stun_target, &rtp_target, &payload_target,
-                                             &channel_target, &connection_target};
+static const fuzz_target *const targets[] = {&stun_target, &rtp_target,     &payload_target,
+                                             &sctp_target, &channel_target, &connection_target};
 static const fuzz_target *target;
 static const char *corpus;
 static FILE *seed;

@@ -20,7 +20,8 @@ typedef struct fuzz_target {
   void (*finish)(void);
 } fuzz_target;
 
-extern const fuzz_target stun_target, rtp_target, payload_target, channel_target, connection_target;
+extern const fuzz_target stun_target, rtp_target, payload_target, sctp_target, channel_target,
+    connection_target;
 
 static inline weir_bytes step_bytes(const fuzz_step *step) {
   return bytes_of(step->data, step->size);

@@ -112,3 +112,77 @@ TEST(fragments_that_never_join_are_bounded) {
     finish_calls();
   }
 }
+
+static void start_interleaved(void) {
+  start_calls(WEIR_CODEC_OPUS);
+  sim_start_sctp(victim, peer);
+  peer->node->in.down = true;
+  heap_before = __sanitizer_get_current_allocated_bytes();
+}
+
+static void forge_fragment(uint16_t stream, uint32_t fsn, bool last) {
+  uint8_t buffer[20 + 1024];
+  writer out = writer_of(buffer, sizeof buffer);
+  write_u16(&out, I_DATA << 8 | (fsn == 0 ? FIRST : 0) | (last ? LAST : 0));
+  write_u16(&out, sizeof buffer);
+  write_u32(&out, ++peer->last_tsn);
+  write_u64(&out, (uint64_t)stream << 48);
+  write_u32(&out, fsn == 0 ? BINARY : fsn);
+  write_zeros(&out, 1024);
+  sim_forge_sctp(peer, written(&out));
+}
+
+// Limit: Messages that the peer has begun and not finished
+TEST(interleaved_messages_may_outgrow_the_window_up_to_their_own_bound) {
+  static const uint16_t counts[] = {60, 70};
+  for (size_t i = 0; i < COUNT_OF(counts); i++) {
+    sim_channel *channels[70];
+    start_interleaved();
+    for (uint16_t stream = 0; stream < counts[i]; stream++) {
+      channels[stream] =
+          sim_channel_open(victim, (weir_channel_settings){.stream = stream, .negotiated = true});
+    }
+    for (uint32_t fsn = 0; fsn < 256; fsn++) {
+      for (uint16_t stream = 0; stream < counts[i]; stream++) {
+        forge_fragment(stream, fsn, fsn == 255);
+        sim_run(fsn == 255 ? 20 * WEIR_MS : 10);
+        sim_channel_return_credit(channels[stream]);
+      }
+      CHECK_BETWEEN(weir_usage_get().bytes, 0, 17 * MEBIBYTE);
+    }
+    unsigned whole = 0;
+    for (uint16_t stream = 0; stream < counts[i]; stream++) {
+      CHECK(channels[stream]->received == !channels[stream]->handle->error);
+      whole += channels[stream]->received;
+    }
+    CHECK_EQUAL(whole, MIN_OF(counts[i], 63));
+    finish_calls();
+  }
+}
+
+// Limit: Gaps among the chunks that have arrived
+TEST(a_chunk_that_would_open_too_many_gaps_is_not_taken) {
+  start_channels();
+  flood(2000, 1, UNORDERED, UNORDERED, 2);
+  sim_run(WEIR_SECOND);
+  CHECK_EQUAL(victim->connection->association->endpoint.receiver.tsns.run_count, 256);
+  finish_calls();
+}
+
+// Limit: Chunks that the peer has not acknowledged
+TEST(tiny_messages_wait_for_room_on_the_scoreboard) {
+  start_channels();
+  recovery *state = &peer->connection->association->endpoint.sender.recovery;
+  peer->node->in.down = true;
+  state->peer_window = UINT32_MAX;
+  state->congestion.window = state->congestion.pacing_budget = 1e9;
+  for (int i = 0; i < 20000; i++) sim_channel_send(theirs, 4);
+  sim_run(WEIR_MS);
+  CHECK_EQUAL(ring_count(&state->board.chunks), 16384);
+  peer->node->in.down = false;
+  while (ours->received < 20000) {
+    sim_channel_return_credit(ours);
+    RUN_UNTIL(ours->credit_used > 0, 5 * WEIR_SECOND);
+  }
+  finish_calls();
+}

@@ -49,6 +49,9 @@ static void on_open(void *user) {
 static void on_closing(void *user) {
   ((sim_channel *)user)->closing = true;
 }
+static void on_discarded(void *user) {
+  ((sim_channel *)user)->discarded = true;
+}
 static void on_sent(void *user, size_t bytes) {
   ((sim_channel *)user)->buffered_bytes -= bytes;
 }
@@ -90,6 +93,7 @@ void sim_add_channel_callbacks(weir_callbacks *callbacks) {
   callbacks->on_open = on_open;
   callbacks->on_message = on_message;
   callbacks->on_sent = on_sent;
+  callbacks->on_discarded = on_discarded;
   callbacks->on_closing = on_closing;
   callbacks->on_close = on_close;
 }

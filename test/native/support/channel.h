@@ -11,7 +11,7 @@ typedef struct sim_channel {
   weir_channel *handle;
   weir_channel_settings settings;
   char label[16];
-  bool open, closing, closed, failed;
+  bool open, closing, closed, failed, discarded;
   uint32_t sent, received, next_expected, out_of_order;
   size_t buffered_bytes, received_bytes;
   void (*on_message)(struct sim_channel *channel, uint32_t number, size_t size);

@@ -135,7 +135,7 @@ done
 install_missing
 install_node_modules .
 
-if [[ " $* " == *' bench '* ]]; then
+if [[ " $* " == *' bench '* || " $* " == *' interop '* ]]; then
   install_node_modules bench/peers/packages
 fi
 if [[ " $* " == *' interop '* ]]; then

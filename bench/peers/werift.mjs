@@ -28,7 +28,7 @@ werift.Connection.prototype.getCandidatePromises = function (/** @type {unknown[
   return getCandidatePromises.apply(this, args);
 };
 
-const createConnection = () =>
+export const createConnection = () =>
   new werift.RTCPeerConnection({ iceServers: [], codecs: { video: [werift.useH264()] } });
 
 /** @type {Peer['openPair']} */

@@ -1,9 +1,5 @@
 import assert from 'node:assert/strict';
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { createInterface } from 'node:readline';
-import { text } from 'node:stream/consumers';
-import { fileURLToPath } from 'node:url';
 import { RTCPeerConnection, RTCRtpReceiver } from 'weir-rtc';
 import { remoteTrack } from '../support/call.mjs';
 import { useCleanup } from '../support/cleanup.mjs';
@@ -12,25 +8,7 @@ import { decodeAudio, decodeVideo } from '../support/decode.mjs';
 import { Player } from '../support/player.mjs';
 import { stats } from '../support/stats.mjs';
 import { record, take, until } from '../support/until.mjs';
-
-// Debian installs aiortc for the system's Python, which need not be the first on PATH.
-const PYTHON = process.env.WEIR_PYTHON ?? '/usr/bin/python3';
-
-function startAiortc() {
-  const script = fileURLToPath(new URL('aiortc_peer.py', import.meta.url));
-  const child = spawn(PYTHON, [script]);
-  const errors = text(child.stderr);
-  const replies = createInterface(child.stdout)[Symbol.asyncIterator]();
-  return {
-    async call(...request) {
-      child.stdin.write(`${JSON.stringify(request)}\n`);
-      const { done, value } = await replies.next();
-      if (done) throw new Error(`aiortc has exited: ${await errors}`);
-      return JSON.parse(value);
-    },
-    close: () => child.kill('SIGKILL'),
-  };
-}
+import { startAiortc } from './aiortc.mjs';
 
 /** aiortc does not trickle. */
 async function completeDescription(pc) {
@@ -48,7 +26,7 @@ describe('a call with aiortc', () => {
     ['Node', 'video/H264'],
   ]) {
     it(`carries ${codec}, Opus and messages both ways when ${offerer} offers`, async () => {
-      const [node, aiortc] = [own(new RTCPeerConnection()), own(startAiortc())];
+      const [node, aiortc] = [own(new RTCPeerConnection()), own(startAiortc('aiortc_peer.py'))];
       const [audio, video] = [await audioClip(), await videoClip(codec)];
       for (const clip of [audio, video]) node.addTrack(own(new Player(clip)).track);
       const channels = record(node, 'datachannel', ({ channel }) => channel);

@@ -1,16 +1,12 @@
-"""An aiortc peer that takes one JSON request a line on stdin and replies on stdout.
-
-It sends a tone and a picture, decodes what it receives, and echoes every message.
-"""
+"""An aiortc peer that sends a tone and a picture, decodes what it receives, and echoes messages."""
 
 import asyncio
-import json
 import math
-import sys
 from array import array
 
 from aiortc import RTCConfiguration, RTCPeerConnection, RTCSessionDescription
 from aiortc.mediastreams import AudioStreamTrack, MediaStreamError, VideoStreamTrack
+from aiortc_server import serve
 
 TONE_HZ = 500
 
@@ -72,11 +68,4 @@ class Peer:
         return self.decoded
 
 
-async def main():
-    peer = Peer()
-    while line := await asyncio.to_thread(sys.stdin.readline):
-        method, *arguments = json.loads(line)
-        print(json.dumps(await getattr(peer, method)(*arguments)), flush=True)
-
-
-asyncio.run(main())
+serve(Peer)

@@ -9,11 +9,15 @@ function seededRandom(seed) {
 }
 
 const IP_AND_UDP_HEADER_BYTES = 28;
+const MAX_LATE_MS = 20;
 
 /** One direction of a network path. Its settings may be changed at any time. */
 export class Link {
   /** The share of packets lost, 0 to 1. */
   loss = 0;
+  /** The shares that arrive twice, and that arrive after the next few. */
+  duplication = 0;
+  reordering = 0;
   delayMs = 0;
   bitrate = Infinity;
   /** A packet that would wait longer than this for the bottleneck is dropped. */
@@ -42,7 +46,9 @@ export class Link {
     this.counts.largestPacket = Math.max(this.counts.largestPacket, original.length);
     for (const packet of this.tamper(original)) {
       const isLost = this.#random() < this.loss;
-      if (!isLost && this.backlogMs <= this.queueMs) this.#enqueue(packet, deliver);
+      if (isLost || this.backlogMs > this.queueMs) continue;
+      this.#enqueue(packet, deliver);
+      if (this.#happens(this.duplication)) this.#enqueue(packet, deliver);
     }
     this.#deliverDue();
   }
@@ -55,7 +61,14 @@ export class Link {
   #enqueue(packet, deliver) {
     const sendingMs = ((packet.length + IP_AND_UDP_HEADER_BYTES) * 8000) / this.bitrate;
     this.#busyUntilMs = Math.max(this.#busyUntilMs, performance.now()) + sendingMs;
-    this.#inFlight.push({ packet, deliver, dueMs: this.#busyUntilMs + this.delayMs });
+    const lateMs = this.#happens(this.reordering) ? this.#random() * MAX_LATE_MS : 0;
+    const dueMs = this.#busyUntilMs + this.delayMs + lateMs;
+    const before = this.#inFlight.findLastIndex((other) => !other.lateMs || other.dueMs <= dueMs);
+    this.#inFlight.splice(before + 1, 0, { packet, deliver, dueMs, lateMs });
+  }
+
+  #happens(share) {
+    return share > 0 && this.#random() < share;
   }
 
   #deliverDue() {

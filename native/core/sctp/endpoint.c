@@ -80,6 +80,10 @@ static void establish(sctp_endpoint *self) {
   sctp_receiver_start(&self->receiver, peer->tsn, inbound, interleaved);
   recovery *state = &self->sender.recovery;
   state->may_abandon = shared & (interleaved ? SCTP_INTERLEAVED_FORWARD : SCTP_PARTIAL_RELIABILITY);
+  // Two faults in these peers' reassembly lose reliable messages. On a FORWARD TSN they drop what
+  // they hold for other channels, so they get none. For the other fault, see keeps_runs.
+  self->sender.keeps_runs = peer->like_aiortc;
+  if (self->sender.keeps_runs) state->may_abandon = false;
   recovery_start(state, local->tsn, peer->window, state->rack.smoothed_rtt);
   scheduler_init(&self->sender.scheduler, interleaved, peer->window);
   reconfig_start(&self->reconfig, local->tsn, peer->tsn, shared & SCTP_STREAM_RESET ? outbound : 0);

@@ -48,6 +48,7 @@ void handshake_take_init(const handshake *self, reader body, const sctp_path *pa
   // The cookie is what the peer said, unsigned. Only the peer can send on this DTLS session, and
   // all it could forge is another INIT of its own.
   size_t start = begin_parameter(&out, STATE_COOKIE);
+  write_u32(&out, peer.like_aiortc);
   sctp_init_write(&out, &peer);
   end_tlv(&out, start);
   for (size_t i = 0; i < extras.unrecognized_count; i++) {
@@ -75,7 +76,9 @@ bool handshake_take_init_ack(handshake *self, reader body) {
 bool handshake_take_cookie(handshake *self, reader body) {
   sctp_init peer;
   sctp_init_extras extras;
+  bool like_aiortc = read_u32(&body);
   if (!sctp_init_read(body, &peer, &extras)) return false;
+  peer.like_aiortc = like_aiortc;
   if (self->done) return peer.tag == self->peer.tag;
   self->peer = peer;
   self->done = true;

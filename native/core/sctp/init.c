@@ -16,7 +16,8 @@ enum parameter_type {
 
 enum {
   ERRORS_DETECTED_BY_DTLS = 1,  // RFC 9653 §6
-  MIN_WINDOW_BYTES = 1500,      // RFC 9260 §3.3.2
+  AIORTC_WINDOW_BYTES = 1024 * 1024,
+  MIN_WINDOW_BYTES = 1500,  // RFC 9260 §3.3.2
 };
 
 static const struct {
@@ -84,6 +85,8 @@ static bool read_parameter(parameter found, sctp_init *init, sctp_init_extras *e
       return true;
     case SUPPORTED_EXTENSIONS:
       init->extensions |= read_extensions(found.body);
+      init->like_aiortc = init->window == AIORTC_WINDOW_BYTES && found.body.left == 2 &&
+                          read_u16(&found.body) == (FORWARD_TSN << 8 | RE_CONFIG);
       return true;
     case ZERO_CHECKSUM_ACCEPTABLE:
       if (read_u32(&found.body) == ERRORS_DETECTED_BY_DTLS) init->extensions |= SCTP_ZERO_CHECKSUM;

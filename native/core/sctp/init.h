@@ -18,6 +18,7 @@ typedef struct sctp_init {
   uint32_t tag, window, tsn;
   uint16_t outbound_streams, inbound_streams;
   unsigned extensions;
+  bool like_aiortc;  // it is aiortc or werift, to judge by its window and its list of extensions
 } sctp_init;
 
 // The rest of what such a chunk holds. Both point into it, and may be empty.

@@ -87,10 +87,27 @@ static bool is_given_up(const sctp_sender *self, const sctp_stream *stream) {
   return stream->sending->abandoned || (expired && self->recovery.may_abandon);
 }
 
+static bool is_interrupted(const sctp_sender *self, const sctp_stream *stream) {
+  const ring *chunks = &self->recovery.board.chunks;
+  return self->keeps_runs && !stream->next.unordered && ring_has(chunks, stream->last_tsn) &&
+         stream->last_tsn != chunks->end - 1;
+}
+
+static void resume_interrupted(sctp_sender *self) {
+  int64_t cumulative = scoreboard_cumulative(&self->recovery.board);
+  for (heap_node *top = NULL; (top = heap_top_within(&self->interrupted, cumulative));) {
+    scheduler_add(&self->scheduler, OWNER(top, sctp_stream, node));
+  }
+}
+
 // The stream whose turn it is, after messages that have been given up are out of the way.
 static outcome pick_stream(sctp_sender *self, sctp_stream **picked) {
   for (sctp_stream *stream = NULL; (stream = scheduler_pick(&self->scheduler));) {
     *picked = stream;
+    if (is_interrupted(self, stream)) {
+      heap_push(&self->interrupted, &stream->node, stream->last_tsn);
+      continue;
+    }
     if (!is_given_up(self, stream)) return SENT;
     if (stream->sending) {
       // The peer may have all that was sent of it. A TSN that never comes gives it one to skip.
@@ -224,7 +241,8 @@ static void act_on_timeout(sctp_sender *self, recovery_action action, sctp_bundl
 }
 
 static bool has_data(sctp_sender *self) {
-  return self->recovery.board.lost_count > 0 || scheduler_pick(&self->scheduler);
+  return self->recovery.board.lost_count > 0 || self->interrupted.top ||
+         scheduler_pick(&self->scheduler);
 }
 
 bool sctp_sender_is_ready(sctp_sender *self) {
@@ -262,6 +280,7 @@ static void send_forward_tsn(sctp_sender *self, sctp_bundler *bundler) {
 
 void sctp_sender_send(sctp_sender *self, sctp_bundler *bundler) {
   recovery *state = &self->recovery;
+  resume_interrupted(self);
   act_on_timeout(self, recovery_run_timers(state), bundler);
   send_data(self, bundler);
   send_forward_tsn(self, bundler);

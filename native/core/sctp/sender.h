@@ -18,6 +18,10 @@ typedef struct sctp_sender {
   const sctp_sender_handlers *handlers;
   scheduler scheduler;
   recovery recovery;
+  // The peer leaves ordered messages undelivered that waited behind a loss, unless their TSNs are
+  // consecutive. So a stream that another has interrupted waits until its own chunks have arrived.
+  bool keeps_runs;
+  heap interrupted;       // by their last TSN
   heap drained;           // streams to be reset, by their last TSN
   weir_time fresh_since;  // messages queued since then have not had a chance to be sent
   weir_time resume_at;    // after pacing, or a lack of memory

@@ -24,7 +24,7 @@ enum action {
   ACTIONS
 };
 // The first step's argument says how the association is set up.
-enum { PLAIN = 1, NO_EXTENSIONS = 2, NEAR_WRAP = 4 };
+enum { PLAIN = 1, NO_EXTENSIONS = 2, NEAR_WRAP = 4, LIKE_AIORTC = PLAIN | 8 };
 enum { MAX_PACKETS = 256, MAX_SENT_BYTES = 2 << 20, MAX_MEMORY_BYTES = 32 << 20 };
 
 typedef struct side {
@@ -36,7 +36,7 @@ typedef struct side {
 
 static side sides[2];
 static size_t sent_bytes;
-static bool forged;
+static bool unchecked;
 
 static void carry(void *user, weir_bytes packet) {
   side *from = &sides[user == sides[1].association];
@@ -63,6 +63,7 @@ static void establish(unsigned how) {
   sctp_init init = sctp_init_create();
   if (how & PLAIN) init.extensions &= ~(unsigned)SCTP_INTERLEAVING;
   if (how & NO_EXTENSIONS) init.extensions = 0;
+  unchecked = how & NO_EXTENSIONS;  // without resets, a stream cannot be used twice
   if (how & NEAR_WRAP) init.tsn = UINT32_MAX - 20;
   sctp_init_write_chunk(&out, &init);
   for (size_t i = 0; i < COUNT_OF(sides); i++) {
@@ -71,6 +72,7 @@ static void establish(unsigned how) {
                                &(weir_sctp_settings){1, 1, written(&out), written(&out)});
     sides[i].association = peer->connection->association;
     sides[i].association->endpoint.path.send = carry;
+    sides[i].association->endpoint.handshake.peer.like_aiortc = (how & LIKE_AIORTC) == LIKE_AIORTC;
     association_connect(sides[i].association, 20 * WEIR_MS);
   }
 }
@@ -98,7 +100,7 @@ static void make_current(const sctp_endpoint *victim, chunk next) {
 static void forge(const side *to, const fuzz_step *step) {
   static uint8_t packet[SCTP_COMMON_HEADER_BYTES + 16384];
   const sctp_endpoint *victim = &to->association->endpoint;
-  forged = sides[0].peer->takes_anything = sides[1].peer->takes_anything = true;
+  unchecked = sides[0].peer->takes_anything = sides[1].peer->takes_anything = true;
   for (unsigned copies = 1 + (step->argument >> 5) * 8U; copies > 0; copies--) {
     writer out = writer_of(packet, sizeof packet);
     write_u32(&out, 1 << 16 | 1);
@@ -141,7 +143,7 @@ static void use_channel(const side *user, const fuzz_step *step) {
 
 static void check_promises(void) {
   CHECK(weir_usage_get().bytes < MAX_MEMORY_BYTES);
-  for (size_t i = 0; i < COUNT_OF(sides) && !forged; i++) {
+  for (size_t i = 0; i < COUNT_OF(sides) && !unchecked; i++) {
     CHECK(!sides[i].peer->sctp_closed || sides[0].peer->told_of_memory ||
           sides[1].peer->told_of_memory);
     LIST_EACH(channel, &sides[i].peer->channels, sim_channel, link) {
@@ -200,8 +202,7 @@ static void seed_traffic(unsigned how) {
 
 static void write_seeds(void) {
   static const char *const chunks[] = {
-      "00020014 00000002 0000 0001 00000035 01020304  00010014 00000003 0000 0001 00000035 "
-      "05060708",
+      "00020011 00000002 0000 0001 00000035 01000000  00010011 00000003 0000 0001 00000035 02",
       "40020018 00000003 0002 0000 00000001 00000035 01020304",
       "40050018 00000005 0002 0000 00000001 00000001 05060708",
       "c000000c 00000003 0000 0001",
@@ -231,7 +232,6 @@ static void write_seeds(void) {
 static void start(void) {
   memset(sides, 0, sizeof sides);
   sent_bytes = 0;
-  forged = false;
 }
 
 static void finish(void) {

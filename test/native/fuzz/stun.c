@@ -76,6 +76,11 @@ static bool on_packet(ice_agent *from, uint8_t *data, size_t size) {
   return size % 2;
 }
 
+static void on_peer_seen(ice_agent *from) {
+  CHECK(!from->path);
+  ice_agent_send_early(from, bytes_of_text("hello"));
+}
+
 static void on_path(ice_agent *from) {
   CHECK(from->path);
 }
@@ -86,7 +91,7 @@ static void on_warning(ice_agent *from, const char *code, const char *message) {
 }
 
 static void start(void) {
-  static const ice_handlers handlers = {on_packet, on_path, on_warning};
+  static const ice_handlers handlers = {on_packet, on_path, on_peer_seen, on_warning};
   static const weir_host host = {NULL,         open_socket,  send_packet,
                                  is_congested, close_socket, find_route};
   static sim_peer record;

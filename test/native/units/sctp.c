@@ -62,7 +62,8 @@ TEST(reads_the_init_of_a_browser_and_survives_any_change_to_it) {
       writer out = writer_of(buffer, sizeof buffer);
       sctp_init again;
       sctp_init_write_chunk(&out, &init);
-      CHECK(sctp_init_read_chunk(written(&out), &again) && memcmp(&init, &again, sizeof init) == 0);
+      CHECK(sctp_init_read_chunk(written(&out), &again) &&
+            memcmp(&init, &again, offsetof(sctp_init, like_aiortc)) == 0);
     }
     free(changed);
   }

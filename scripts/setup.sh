@@ -110,6 +110,10 @@ for job in "$@"; do
     need nftables have nft
     need openssl
     ;;
+  bench)
+    need chromium
+    need iperf3
+    ;;
   lint)
     need clang-format
     need clang-tidy
@@ -124,7 +128,7 @@ for job in "$@"; do
     need mmdebstrap
     need iproute2 have ip
     ;;
-  test | bench) ;;
+  test) ;;
   *)
     echo "scripts/setup.sh: no job named '$job'" >&2
     exit 2

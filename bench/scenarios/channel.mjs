@@ -10,11 +10,11 @@ export default {
   rivals: RIVALS,
   references: Object.keys(FALLBACKS),
   rows: [
-    { figure: 'megabytes', label: '16 KiB messages, MB/s', target: { atLeast: 3, ofRival: true } },
+    { figure: 'megabytes', label: '16 KiB messages, MB/s', target: { atLeast: 7, ofRival: true } },
     {
       figure: 'cpuPerGigabyte',
       label: '16 KiB messages, CPU s per GB',
-      target: { atMost: 0.333, ofRival: true },
+      target: { atMost: 0.125, ofRival: true },
     },
     {
       figure: 'messages',

@@ -1,5 +1,7 @@
 """test/support/channel-end.mjs, for aiortc."""
 
+import asyncio
+
 from aiortc import RTCConfiguration, RTCPeerConnection, RTCSessionDescription
 from aiortc_server import serve
 
@@ -14,6 +16,18 @@ class ChannelEnd:
         self.pc = RTCPeerConnection(RTCConfiguration(iceServers=[]))
         self.channels, self.sent, self.received = {}, {}, {}
         self.pc.on("datachannel", self.watch)
+        self.unblocker = asyncio.create_task(self.unblock())
+
+    async def unblock(self):
+        """After a timeout, aiortc 1.4 can count bytes as in flight when none are.
+
+        It then sends nothing more, whoever its peer is."""
+        while True:
+            await asyncio.sleep(0.2)
+            sctp = self.pc.sctp
+            if sctp and sctp._flight_size and not sctp._sent_queue:
+                sctp._flight_size = 0
+                await sctp._transmit()
 
     def watch(self, channel):
         label = channel.label

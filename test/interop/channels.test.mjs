@@ -57,22 +57,14 @@ const PARTNERS = {
 };
 
 async function throughRelay({ type, sdp }, relay, from) {
-  const lines = [];
-  for (const line of sdp.split('\r\n')) {
-    const kept = line.startsWith('a=candidate:') ? await relay.editCandidate(line, from) : line;
-    if (kept !== undefined) lines.push(kept);
-  }
-  return { type, sdp: lines.join('\r\n') };
+  return { type, sdp: await relay.editSdp(sdp, from) };
 }
 
-/** Rounds of messages on every channel, some of one packet and some of several. */
-function traffic(rounds, { mostIfPartlyReliable = Infinity } = {}) {
+/** Rounds of messages, some of one packet and some of several. */
+function traffic(rounds, labels = LABELS) {
   const sizes = [8, 900, 3000, 100, 6000, 1200];
   return Array.from({ length: rounds }, (_, round) =>
-    LABELS.map((label, index) => {
-      const size = sizes[(round + index) % sizes.length];
-      return [label, label === 'reliable' ? size : Math.min(size, mostIfPartlyReliable)];
-    }),
+    labels.map((label, index) => [label, sizes[(round + index) % sizes.length]]),
   ).flat();
 }
 
@@ -111,8 +103,8 @@ for (const [name, usePartner] of Object.entries(PARTNERS)) {
         }
 
         relay.set(BAD_LINK);
-        // aiortc stops sending for good once it has abandoned a few messages of several packets.
-        const theirTraffic = traffic(18, name === 'aiortc' ? { mostIfPartlyReliable: 1000 } : {});
+        // aiortc never repeats a FORWARD TSN, so losing one stops all that it sends, to any peer.
+        const theirTraffic = name === 'aiortc' ? traffic(40, ['reliable']) : traffic(18);
         await Promise.all([ours.call('send', traffic(100)), theirs.call('send', theirTraffic)]);
         await untilBoth('every reliable message', (end, other) => {
           assert.ok(LABELS.every((label) => end[label].state === 'open'));
@@ -122,14 +114,16 @@ for (const [name, usePartner] of Object.entries(PARTNERS)) {
 
         relay.set({ loss: 0, reordering: 0 });
         const lastWords = LABELS.map((label) => [label, 8]);
+        const [ourMark, theirMark] = await reports();
         await until(
           async () => {
-            const before = await reports();
             await Promise.all([ours.call('send', lastWords), theirs.call('send', lastWords)]);
-            const heard = (end, other) => (label) =>
-              end[label].received.at(-1) >= other[label].sent - 1;
-            const [first, second] = before;
-            return LABELS.every(heard(first, second)) && LABELS.every(heard(second, first));
+            const [ourNews, theirNews] = await reports();
+            const heard = (news, mark) => (label) =>
+              news[label].received.at(-1) >= mark[label].sent;
+            return (
+              LABELS.every(heard(ourNews, theirMark)) && LABELS.every(heard(theirNews, ourMark))
+            );
           },
           { what: 'every channel to deliver again', timeoutMs: 60_000 },
         );

@@ -6,7 +6,7 @@ import { connect } from '../support/signalling.mjs';
 import { selectedPair } from '../support/stats.mjs';
 import { until } from '../support/until.mjs';
 import { Coturn } from './coturn.mjs';
-import { Host } from './hosts.mjs';
+import { Host } from '../support/hosts.mjs';
 
 const SERVER_ADDRESS = '192.0.2.2';
 const PUBLIC_SUBNETS = ['198.51.100', '203.0.113'];

@@ -74,6 +74,12 @@ class Browser {
   }
 }
 
+/**
+ * @param {string} name
+ * @param {{ args?: string[] }} [options]
+ */
+export const launchBrowser = (name, options) => new Browser().launch(name, options);
+
 /** Call in a `describe`. The browser runs for as long as that suite does. */
 export function useBrowser(name, options) {
   const browser = new Browser();

@@ -6,6 +6,9 @@
 
 // The peer goes on sending to the old session until its own side of the restart has connected.
 #define RETIREMENT_DELAY (5 * WEIR_SECOND)
+// Chromium needs a moment after our answer to its check. DTLS that comes sooner can go unanswered
+// until its retransmission timer. On a LAN the path is ready before this.
+#define EARLY_DELAY (10 * WEIR_MS)
 
 static void drop(ice_agent *agent, ice_session **session) {
   if (agent->path && agent->path->base->session == *session) agent->path = NULL;
@@ -19,13 +22,31 @@ static void on_retirement(timer *fired) {
   ice_agent_refresh(agent);
 }
 
+static ice_pair *early_pair(const ice_agent *agent) {
+  const ice_session *session = agent->newest;
+  if (agent->stats->selected_pair_changes > 0 || !session || !session->has_remote) return NULL;
+  ice_pair *best = NULL;
+  LIST_EACH(pair, &session->pairs, ice_pair, link) {
+    if (pair->stats.requests_received == 0 || pair->stats.state == WEIR_PAIR_FAILED) continue;
+    if (!best || ice_pair_priority(pair) > ice_pair_priority(best)) best = pair;
+  }
+  return best;
+}
+
+static void on_early(timer *fired) {
+  ice_agent *agent = OWNER(fired, ice_agent, early);
+  if (early_pair(agent)) agent->handlers->on_peer_seen(agent);
+}
+
 void ice_agent_init(ice_agent *agent, weir_core *core, const ice_handlers *handlers,
                     weir_transport_stats *stats, void *user) {
   *agent = (ice_agent){.core = core, .handlers = handlers, .stats = stats, .user = user};
   timer_init(&agent->retirement, core, on_retirement);
+  timer_init(&agent->early, core, on_early);
 }
 
 void ice_agent_release(ice_agent *agent) {
+  timer_stop(&agent->early);
   timer_stop(&agent->retirement);
   drop(agent, &agent->newest);
   drop(agent, &agent->previous);
@@ -81,17 +102,6 @@ static void report_state(ice_agent *agent) {
   agent->core->callbacks.on_ice_state(agent->user, state);
 }
 
-static ice_pair *early_pair(const ice_agent *agent) {
-  const ice_session *session = agent->newest;
-  if (agent->stats->selected_pair_changes > 0 || !session || !session->has_remote) return NULL;
-  ice_pair *best = NULL;
-  LIST_EACH(pair, &session->pairs, ice_pair, link) {
-    if (pair->stats.requests_received == 0 || pair->stats.state == WEIR_PAIR_FAILED) continue;
-    if (!best || ice_pair_priority(pair) > ice_pair_priority(best)) best = pair;
-  }
-  return best;
-}
-
 void ice_agent_refresh(ice_agent *agent) {
   const ice_session *session = carrying_session(agent);
   ice_pair *path = session ? session->selected : NULL;
@@ -114,7 +124,11 @@ void ice_agent_refresh(ice_agent *agent) {
   }
   report_state(agent);
   if (new_path) agent->handlers->on_path(agent);
-  if (early_pair(agent)) agent->handlers->on_peer_seen(agent);
+  if (early_pair(agent)) {
+    timer_start_within(&agent->early, EARLY_DELAY);
+  } else {
+    timer_stop(&agent->early);
+  }
 }
 
 static void send_on(ice_agent *agent, ice_pair *path, weir_bytes packet) {

@@ -25,6 +25,7 @@ struct ice_agent {
   weir_transport_stats *stats;
   ice_session *newest, *previous;
   timer retirement;  // of the previous session
+  timer early;       // until on_peer_seen
   ice_pair *path;    // where packets go, or NULL
   weir_ice_state state;
   uint32_t last_serial;

@@ -112,6 +112,12 @@ static inline void write_parameter(writer *out, unsigned type, weir_bytes value)
   end_tlv(out, start);
 }
 
+// The value of a HEARTBEAT that asks only for an answer.
+static inline weir_bytes empty_heartbeat(void) {
+  static const uint8_t info[] = {0, 1, 0, 4};
+  return bytes_of(info, sizeof info);
+}
+
 // No honest counter gets this far, and none may overflow.
 #define MAX_WIDENED (INT64_MAX / 2)
 

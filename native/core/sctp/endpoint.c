@@ -120,17 +120,23 @@ static void take_abort(sctp_endpoint *self, reader causes) {
   end(self, cause == CAUSE_USER_INITIATED_ABORT ? NULL : "the SCTP association was aborted", cause);
 }
 
-static void take_handshake_chunk(sctp_endpoint *self, chunk next, sctp_bundler *replies) {
+// Returns whether the chunk was for the handshake alone.
+static bool take_handshake_chunk(sctp_endpoint *self, chunk next, sctp_bundler *replies) {
   bool acknowledges = false;
+  bool is_other = false;
   if (next.type == INIT_ACK) {
     if (handshake_take_init_ack(&self->handshake, next.body)) continue_handshake(self);
   } else if (next.type == COOKIE_ECHO) {
     acknowledges = handshake_take_cookie(&self->handshake, next.body);
-  } else {
+  } else if (next.type == COOKIE_ACK) {
     handshake_take_cookie_ack(&self->handshake);
+  } else {
+    is_other = true;
+    if (!self->handshake.done) handshake_take_other(&self->handshake);
   }
   if (self->state == SCTP_CONNECTING && self->handshake.done) establish(self);
   if (acknowledges) sctp_bundler_add(replies, COOKIE_ACK, (weir_bytes){0});
+  return !is_other;
 }
 
 static void take_shutdown(sctp_endpoint *self, reader body) {
@@ -207,9 +213,8 @@ void sctp_endpoint_receive(sctp_endpoint *self, uint8_t *packet, size_t size) {
       break;
     } else if (next.type == ABORT) {
       take_abort(self, next.body);
-    } else if (next.type == INIT_ACK || next.type == COOKIE_ECHO || next.type == COOKIE_ACK) {
-      take_handshake_chunk(self, next, &replies);
-    } else if (is_up(self) && !take_chunk(self, next, &replies)) {
+    } else if (!take_handshake_chunk(self, next, &replies) && is_up(self) &&
+               !take_chunk(self, next, &replies)) {
       in.left = 0;
     }
   }

@@ -29,6 +29,11 @@ bool handshake_send(handshake *self, const sctp_path *path) {
     send_alone(path, self->peer.tag, COOKIE_ECHO, self->cookie);
     return true;
   }
+  // Its COOKIE ECHO was lost, and it may have nothing else to say. INIT would be a restart.
+  if (self->answered) {
+    send_alone(path, self->peer.tag, HEARTBEAT, empty_heartbeat());
+    return true;
+  }
   uint8_t value[WEIR_MAX_SCTP_INIT_BYTES];
   writer out = writer_of(value, sizeof value);
   sctp_init_write(&out, &self->local);
@@ -36,7 +41,7 @@ bool handshake_send(handshake *self, const sctp_path *path) {
   return true;
 }
 
-void handshake_take_init(const handshake *self, reader body, const sctp_path *path) {
+void handshake_take_init(handshake *self, reader body, const sctp_path *path) {
   sctp_init peer;
   sctp_init_extras extras;
   // A WebRTC association is never restarted. One that SNAP has set up does answer the same INIT,
@@ -56,13 +61,18 @@ void handshake_take_init(const handshake *self, reader body, const sctp_path *pa
     write_parameter(&out, UNRECOGNIZED_PARAMETER, extras.unrecognized[i]);
   }
   send_alone(path, peer.tag, INIT_ACK, written(&out));
+  if (self->done || (self->cookie.data && peer.tag != self->peer.tag)) return;
+  self->peer = peer;
+  self->answered = true;
+  send_alone(path, peer.tag, COOKIE_ACK, (weir_bytes){0});
 }
 
 bool handshake_take_init_ack(handshake *self, reader body) {
   sctp_init peer;
   sctp_init_extras extras;
   if (self->done || self->cookie.data || !sctp_init_read(body, &peer, &extras) ||
-      extras.cookie.size == 0 || extras.cookie.size > MAX_COOKIE_BYTES) {
+      extras.cookie.size == 0 || extras.cookie.size > MAX_COOKIE_BYTES ||
+      (self->answered && peer.tag != self->peer.tag)) {
     return false;
   }
   const uint8_t *copy = memory_copy(extras.cookie);
@@ -73,6 +83,11 @@ bool handshake_take_init_ack(handshake *self, reader body) {
   return true;
 }
 
+static void finish(handshake *self) {
+  self->done = true;
+  handshake_release(self);
+}
+
 bool handshake_take_cookie(handshake *self, reader body) {
   sctp_init peer;
   sctp_init_extras extras;
@@ -81,13 +96,14 @@ bool handshake_take_cookie(handshake *self, reader body) {
   peer.like_aiortc = like_aiortc;
   if (self->done) return peer.tag == self->peer.tag;
   self->peer = peer;
-  self->done = true;
-  handshake_release(self);
+  finish(self);
   return true;
 }
 
 void handshake_take_cookie_ack(handshake *self) {
-  if (!self->cookie.data) return;
-  self->done = true;
-  handshake_release(self);
+  if (self->cookie.data) finish(self);
+}
+
+void handshake_take_other(handshake *self) {
+  if (self->answered) finish(self);
 }

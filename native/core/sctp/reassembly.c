@@ -101,12 +101,19 @@ static void finish(sctp_reassembly *self, inbound_stream *stream, piece *message
     inbox_add(&self->inbox, &message->item);
     return;
   }
-  int64_t number = message->place.number;
-  int64_t tsn = message->item.tsn;
-  if (number == 0) inbox_drop_strays(&self->inbox, stream, tsn, true);
-  inbox_add_ordered(&self->inbox, stream, &message->item, number);
-  // Every TSN up to the cumulative one has come, so a message that is among them waits in vain.
-  if (!self->interleaved) inbox_drop_strays(&self->inbox, stream, self->cumulative_tsn, false);
+  if (self->any_reset && message->place.number == 0) {
+    inbox_drop_strays(&self->inbox, stream, message->item.tsn, true);
+  }
+  inbox_add_ordered(&self->inbox, stream, &message->item, message->place.number);
+  if (self->interleaved) return;
+  // Once every earlier TSN has come or been skipped, a message waits in vain. Some peers leave a
+  // stream out of FORWARD TSN.
+  int64_t next_tsn = self->cumulative_tsn + 1;
+  if (self->any_reset) inbox_drop_strays(&self->inbox, stream, next_tsn, false);
+  while (self->any_forward_tsn && stream->waiting.top &&
+         OWNER(stream->waiting.top, inbox_item, node)->tsn <= next_tsn) {
+    inbox_skip(&self->inbox, stream, stream->waiting.top->key);
+  }
 }
 
 // Returns SCTP_MESSAGE, or why the message is lost.
@@ -239,6 +246,7 @@ bool reassembly_reset(sctp_reassembly *self, weir_bytes streams) {
     inbound_stream *stream = inbox_find_stream(&self->inbox, read_u16(&in));
     if (stream) end_stream(self, stream);
   }
+  self->any_reset = true;
   item->event = (sctp_event){.kind = SCTP_STREAMS_RESET, .frame = frame};
   item->cost = sizeof *item + weir_frame_cost(frame);
   inbox_add(&self->inbox, item);

@@ -22,6 +22,7 @@ typedef struct sctp_fragment {
 
 typedef struct sctp_reassembly {
   bool interleaved;
+  bool any_reset, any_forward_tsn;
   sctp_inbox inbox;
   sctp_window window;
   table begun;   // messages, by the fragment that each needs next

@@ -27,6 +27,7 @@ void sctp_receiver_init(sctp_receiver *self, const weir_core *core, const int64_
 void sctp_receiver_start(sctp_receiver *self, uint32_t initial_tsn, uint16_t stream_count,
                          bool interleaved) {
   self->tsns.cumulative = first_tsn(initial_tsn) - 1;
+  self->reassembly.cumulative_tsn = self->tsns.cumulative;
   self->stream_count = stream_count;
   self->reassembly.interleaved = interleaved;
   self->advertised = FIRST_WINDOW_BYTES;
@@ -131,6 +132,7 @@ int sctp_receiver_take_forward_tsn(sctp_receiver *self, chunk forward) {
       return CAUSE_NONE;
     }
   }
+  self->reassembly.any_forward_tsn = true;
   tsn_map_skip_to(&self->tsns, tsn);
   reassembly_expire(&self->reassembly, self->tsns.cumulative);
   return CAUSE_NONE;

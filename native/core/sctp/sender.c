@@ -228,8 +228,7 @@ static outcome send_packet(sctp_sender *self, sctp_bundler *bundler, bool ignore
 
 static void act_on_timeout(sctp_sender *self, recovery_action action, sctp_bundler *bundler) {
   if (action == RECOVERY_PROBE_PATH) {
-    static const uint8_t empty_info[] = {0, 1, 0, 4};
-    sctp_bundler_add(bundler, HEARTBEAT, bytes_of(empty_info, sizeof empty_info));
+    sctp_bundler_add(bundler, HEARTBEAT, empty_heartbeat());
     sctp_bundler_flush(bundler);
   } else if (action != RECOVERY_NOTHING) {
     int64_t before = self->recovery.board.last_order;

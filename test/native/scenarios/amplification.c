@@ -129,3 +129,28 @@ TEST(checks_to_a_flood_of_candidates_keep_to_their_pace) {
   }
   sim_finish();
 }
+
+TEST(an_early_handshake_stays_within_the_allowance_and_the_call_still_connects) {
+  enum { CHECKS = 2000 };
+  server = sim_peer_create(NULL);
+  client = sim_peer_create(NULL);
+  bystander = sim_peer_create(NULL);
+  sim_peer_gather(server);
+  sim_peer_gather(client);
+  sim_peer_learn_credentials(server, client, false);
+  weir_dtls_settings settings = sim_dtls_settings(client->certificate, true);
+  weir_transport_start_dtls(server->transport, &settings);
+  for (unsigned i = 0; i < CHECKS; i++) {
+    forge_check(bystander_at(1 + i % 20), server, server->ice.credentials.password);
+    sim_run(5 * WEIR_MS);
+  }
+  sim_peer_read_stats(server);
+  CHECK_EQUAL(server->stats.traffic.packets_sent, 1);
+  CHECK_BETWEEN(bystander->node->in.bytes, 1, 3 * (double)forged_bytes + 11000);
+  sim_peer_learn_credentials(client, server, true);
+  sim_peer_learn_candidates(client, server);
+  weir_time started_at = sim_now();
+  sim_secure(client, server);
+  CHECK_BETWEEN(sim_now() - started_at, 0, 100 * WEIR_MS);
+  sim_finish();
+}

@@ -102,8 +102,9 @@ TEST(fragments_that_never_join_are_bounded) {
     size_t size;
     unsigned flags;
     uint32_t tsn_step;
-  } floods[] = {{1080, 0, 2},         {1, 0, 2},         {1, FIRST, 1},
-                {1, FIRST | LAST, 1}, {1, UNORDERED, 2}, {1080, FIRST | LAST, 1}};
+  } floods[] = {{1080, 0, 2},           {1, 0, 2},         {1, FIRST, 1},
+                {1, FIRST | LAST, 1},   {1, UNORDERED, 2}, {1080, FIRST | LAST, 1},
+                {1080, FIRST | LAST, 2}};
   for (size_t i = 0; i < COUNT_OF(floods); i++) {
     start_channels();
     double cost = flood(floods[i].size > 1 ? 5000 : 20000, floods[i].size, floods[i].flags,

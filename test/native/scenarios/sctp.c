@@ -78,15 +78,15 @@ static double round_trips_to_first_message(sim_sctp how) {
 
 TEST(the_first_message_takes_few_round_trips) {
   CHECK_BETWEEN(round_trips_to_first_message((sim_sctp){.snap = true}), 2.5, 2.6);
-  CHECK_BETWEEN(round_trips_to_first_message((sim_sctp){0}), 4.5, 4.6);
+  CHECK_BETWEEN(round_trips_to_first_message((sim_sctp){0}), 3.5, 3.6);
 }
 
 TEST(an_association_is_set_up_through_heavy_loss) {
-  for (int run = 0; run < 30; run++) {
+  for (int run = 0; run < 100; run++) {
     create_peers();
     sim_connect(a, b);
     a->node->in.loss = b->node->in.loss = 0.3;
-    a->node->in.jitter = b->node->in.jitter = 300 * WEIR_MS;
+    a->node->in.jitter = b->node->in.jitter = test_random(2) * 300 * WEIR_MS;
     sim_start_sctp(a, b);
     open_ends((weir_channel_settings){.ordered = true});
     sim_channel_send(near, 100);
@@ -274,13 +274,31 @@ TEST(a_chunk_that_the_peer_takes_back_is_sent_again) {
   sim_finish();
 }
 
-TEST(what_a_peer_sends_after_its_reset_does_not_reach_the_next_channel) {
+static void start_forging(void) {
   start((sim_sctp){.tsn = 0x100, .without = SCTP_INTERLEAVING});
   b->sctp_filter = silence;
-  near->peer->takes_anything = true;
-  // The backlog's second message, with the first of the new channel missing before it.
+  a->takes_anything = true;
+}
+
+TEST(what_a_peer_sends_after_its_reset_does_not_reach_the_next_channel) {
+  start_forging();
+  forge("82000016 000d0012 00000100 00000000 000000ff 0001 0000");
+  // Its stream 1 goes on with messages 1 and 2, the second ahead of the first, and then starts
+  // again.
+  sim_channel *next = sim_channel_open(a, (weir_channel_settings){.stream = 1, .negotiated = true});
+  forge("00030011 00000101 0001 0002 00000035 01 000000");
+  forge("00030011 00000100 0001 0001 00000035 01 000000");
+  forge("00030012 00000102 0001 0000 00000035 0202 0000");
+  forge("00030012 00000103 0001 0001 00000035 0202 0000");
+  CHECK(next->received == 2 && next->received_bytes == 4);
+  sim_finish();
+}
+
+TEST(a_stream_goes_on_after_a_skip_that_did_not_name_it) {
+  start_forging();
   forge("00030011 00000101 0000 0001 00000035 01 000000");
-  forge("00030011 00000102 0000 0000 00000035 02 000000");
-  CHECK_EQUAL(near->received, 1);
+  forge("c0000008 00000100");
+  forge("00030011 00000102 0000 0002 00000035 01 000000");
+  CHECK_EQUAL(near->received, 2);
   sim_finish();
 }

@@ -1,7 +1,7 @@
 /** Hosts and routers, each a network namespace that has no link to the tests' own. */
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { until } from '../support/until.mjs';
+import { until } from './until.mjs';
 
 export class Host {
   // The namespace lasts as long as this process, which ends with its input.

@@ -1,6 +1,6 @@
 // Congestion control for reliable data, after BBR (draft-ietf-ccwg-bbr). It models the path by its
 // highest delivery rate and its lowest round-trip time, and paces at that rate. It knows nothing of
-// SCTP. docs/architecture.md lists where it departs from the draft.
+// SCTP. docs/data-channels.md lists where it departs from the draft.
 #ifndef WEIR_CONGESTION_BBR_H
 #define WEIR_CONGESTION_BBR_H
 

@@ -68,6 +68,18 @@ function traffic(rounds, labels = LABELS) {
   ).flat();
 }
 
+async function smallOnesPassLarge(sender, receiver) {
+  const [large, , , small] = LABELS;
+  await sender.call('send', [[large, 250_000], ...Array(20).fill([small, 900])]);
+  const sent = await sender.call('report');
+  const hasAll = (report, label) => report[label].received.at(-1) === sent[label].sent - 1;
+  const report = await until(async () => {
+    const latest = await receiver.call('report');
+    return hasAll(latest, small) && latest;
+  });
+  return !hasAll(report, large);
+}
+
 for (const [name, usePartner] of Object.entries(PARTNERS)) {
   describe(`data channels with ${name}`, function () {
     this.timeout(180_000);
@@ -144,6 +156,11 @@ for (const [name, usePartner] of Object.entries(PARTNERS)) {
         const [, theirReport] = await reports();
         const skipsNone = theirReport['no retransmits'].received[99] === 99;
         assert.equal(skipsNone, ['aiortc', 'werift'].includes(name));
+
+        if (name.startsWith('Chromium')) {
+          relay.set({ bitrate: 2_000_000, queueMs: 10_000, duplication: 0 });
+          assert.equal(await smallOnesPassLarge(ours, theirs), name.includes('interleaving'));
+        }
 
         const [closedByUs, closedByThem] = LABELS;
         await ours.call('closeChannel', closedByUs);

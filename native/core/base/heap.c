@@ -2,7 +2,8 @@
 
 static heap_node *meld(heap_node *a, heap_node *b) {
   if (!a || !b) return a ? a : b;
-  heap_node *parent = b->key < a->key ? b : a;
+  bool b_is_first = b->key < a->key || (b->key == a->key && b->serial < a->serial);
+  heap_node *parent = b_is_first ? b : a;
   heap_node *child = parent == a ? b : a;
   child->previous = parent;
   child->sibling = parent->child;
@@ -50,6 +51,7 @@ void heap_remove(heap_node *node) {
 void heap_push(heap *h, heap_node *node, int64_t key) {
   heap_remove(node);
   node->key = key;
+  node->serial = h->pushes++;
   node->heap = h;
   h->top = meld(h->top, node);
 }

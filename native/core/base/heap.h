@@ -7,12 +7,14 @@
 
 typedef struct heap_node {
   int64_t key;
+  uint64_t serial;
   struct heap *heap;  // NULL while in none
   struct heap_node *child, *sibling, *previous;
 } heap_node;
 
 typedef struct heap {
-  heap_node *top;  // has the lowest key
+  heap_node *top;  // has the lowest key, and of those it was pushed first
+  uint64_t pushes;
 } heap;
 
 // Moves the node if it is in a heap already.

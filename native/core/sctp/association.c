@@ -32,12 +32,12 @@ static bool would_discard(association *self) {
 static void close_endpoint(association *self) {
   self->ended = true;
   bool discards = would_discard(self);
+  flushes_end(&self->flushes);
   LIST_EACH(channel, &self->channels, weir_channel, link) {
     if (discards) channel_report_discarded(channel);
     channel_destroy(channel);
   }
   sctp_endpoint_close(&self->endpoint);
-  flushes_end(&self->flushes);
   timer_stop(&self->work);
 }
 

@@ -136,7 +136,7 @@ weir_channel *channel_open(association *owner, const weir_channel_settings *sett
 void weir_channel_send(weir_channel *channel, weir_frame *message) {
   association *owner = channel->association;
   if (is_reliable(channel)) flushes_note_sent(&owner->flushes, message);
-  if (channel->closing) {
+  if (channel->closing || sctp_endpoint_is_shutting_down(&owner->endpoint)) {
     if (is_reliable(channel)) flushes_note_done(&owner->flushes, message, false);
     weir_frame_unref(message);
     return;

@@ -66,6 +66,11 @@ static inline void sctp_endpoint_hurry(sctp_endpoint *self) {
   self->sender.recovery.hurried = true;
 }
 
+// It then takes no new messages (RFC 9260 §9.2).
+static inline bool sctp_endpoint_is_shutting_down(const sctp_endpoint *self) {
+  return self->state >= SCTP_SHUTDOWN_RECEIVED;
+}
+
 static inline bool sctp_endpoint_has_black_hole(const sctp_endpoint *self) {
   return self->sender.recovery.black_hole.found;
 }

@@ -27,6 +27,7 @@ static void report_finished(flushes *self) {
 }
 
 void flushes_note_done(flushes *self, const weir_frame *message, bool delivered) {
+  if (self->ended) return;
   bool awaited = ring_has(&self->waiting, message->sequence);
   flush_epoch *epoch = awaited ? ring_at(&self->waiting, message->sequence) : &self->current;
   epoch->unacknowledged--;
@@ -43,6 +44,7 @@ void flushes_add(flushes *self, uint32_t ticket) {
   }
   *epoch = self->current;
   epoch->ticket = ticket;
+  epoch->lost |= self->ended_with_loss;
   self->current = (flush_epoch){0};
   report_finished(self);
 }
@@ -53,6 +55,8 @@ static void give_up(flush_epoch *epoch) {
 }
 
 void flushes_end(flushes *self) {
+  self->ended = true;
+  self->ended_with_loss = self->unacknowledged_bytes > 0;
   for (int64_t i = self->waiting.first; i < self->waiting.end; i++) {
     give_up(ring_at(&self->waiting, i));
   }

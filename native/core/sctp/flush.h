@@ -19,6 +19,7 @@ typedef struct flushes {
   ring waiting;  // epochs that a flush has ended
   flush_epoch current;
   size_t unacknowledged_bytes;
+  bool ended, ended_with_loss;
 } flushes;
 
 void flushes_init(flushes *self, const weir_core *core, void *user);

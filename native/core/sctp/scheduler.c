@@ -22,6 +22,8 @@ static scheduler_lane *lane_for(scheduler *self, size_t size) {
 void scheduler_add(scheduler *self, sctp_stream *stream) {
   size_t size = stream->next.bytes.size;
   bool needs_room = self->interleaved && I_DATA_HEADER_BYTES + size > MAX_CHUNK_BYTES;
+  // A stream that had nothing to send has saved nothing up. Such streams go in the order of waking.
+  stream->virtual_time = MAX_OF(stream->virtual_time, self->virtual_time);
   heap_push(needs_room ? &lane_for(self, size)->waiting : &self->ready, &stream->node,
             stream->virtual_time);
 }
@@ -44,7 +46,6 @@ sctp_stream *scheduler_pick(scheduler *self) {
 }
 
 void scheduler_charge(scheduler *self, sctp_stream *stream, size_t bytes) {
-  // A stream that had nothing to send has saved nothing up.
   int64_t start = MAX_OF(stream->virtual_time, self->virtual_time);
   if (!self->unfinished) self->virtual_time = start;
   if (!self->interleaved) self->unfinished = stream;

@@ -84,6 +84,7 @@ static void ignore_bitrate(void *user, const weir_bitrates *bitrates) {
 voice_call *voice_call_start(weir_codec codec) {
   memset(&rig, 0, sizeof rig);
   call = (voice_call){.opus = usual_opus};
+  weir_time phase = 1 + test_random(PCM_TICK);
   call.speaker = sim_peer_create(NULL);
   call.listener = sim_peer_create(NULL);
   sim_connect(call.speaker, call.listener);
@@ -112,7 +113,7 @@ voice_call *voice_call_start(weir_codec codec) {
 
   timer_init(&rig.speak, near, speak);
   timer_init(&rig.listen, far, listen);
-  timer_start(&rig.speak, 1 + test_random(PCM_TICK));
+  timer_start(&rig.speak, phase);
   timer_start(&rig.listen, PCM_TICK);
   return &call;
 }

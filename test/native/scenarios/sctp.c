@@ -129,6 +129,18 @@ TEST(each_extension_is_used_only_if_both_ends_have_it) {
   }
 }
 
+TEST(channels_open_at_the_peer_in_the_order_in_which_they_were_made) {
+  start((sim_sctp){0});
+  for (uint16_t stream = 1; stream <= 100; stream++) {
+    sim_channel_open(a, (weir_channel_settings){.stream = stream});
+  }
+  sim_run(WEIR_SECOND);
+  unsigned count = 0;
+  LIST_EACH(channel, &b->channels, sim_channel, link) CHECK(channel->settings.stream == count++);
+  CHECK_EQUAL(count, 101);
+  sim_finish();
+}
+
 TEST(a_flush_waits_for_the_reliable_messages_before_it_and_no_others) {
   start((sim_sctp){0});
   weir_connection_flush(a->connection, 1);
@@ -146,6 +158,19 @@ TEST(a_flush_waits_for_the_reliable_messages_before_it_and_no_others) {
   sim_peer_close(a);
   CHECK(a->flushed == 3 && a->flush_result == WEIR_FLUSH_LOST && near->discarded);
   CHECK(strcmp(a->warning, "data-discarded") == 0);
+  sim_finish();
+}
+
+TEST(every_flush_fails_once_the_association_has_ended_with_a_message_lost) {
+  start((sim_sctp){0});
+  b->node->in.down = true;
+  sim_channel_send(near, 100);
+  sim_peer_close(b);
+  RUN_UNTIL(a->sctp_closed, WEIR_SECOND);
+  for (uint32_t ticket = 1; ticket <= 2; ticket++) {
+    weir_connection_flush(a->connection, ticket);
+    CHECK(a->flushed == ticket && a->flush_result == WEIR_FLUSH_LOST);
+  }
   sim_finish();
 }
 
@@ -215,6 +240,7 @@ TEST(a_shutdown_lets_what_is_queued_arrive_and_is_orderly) {
   a->sctp_filter = record;
   sim_channel_send(near, 100000);
   forge("07000008 000000ff");
+  sim_channel_send(near, 100);
   RUN_UNTIL(seen[SHUTDOWN_ACK].count == 2, 5 * WEIR_SECOND);
   CHECK(far->received == 1 && !a->sctp_closed);
   forge("0e000004");

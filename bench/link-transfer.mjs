@@ -37,9 +37,7 @@ export async function connectOverLink({ from, to, link }, own) {
   const [sender, receiver] = [await openEnd(from, own), await openEnd(to, own)];
   await connect(sender, receiver, { editCandidate: relay.editCandidate });
   relay.set(link);
-  /** @type {{ counts: { deliveredBytes: number } }} */
-  const uplink = relay.from(sender);
-  return { sender, receiver, uplink };
+  return { sender, receiver, uplink: relay.from(sender) };
 }
 
 /**

@@ -5,9 +5,9 @@ import { SNAP_FLAGS, timeFirstMessage } from '../support/first-message.mjs';
 // So long that a busy machine cannot add half of one.
 const ROUND_TRIP_MS = 800;
 
-for (const [title, args, roundTrips] of [
-  ['with SNAP', SNAP_FLAGS, 2.5],
-  ['as it comes', [], 3.5],
+for (const { title, args, roundTrips } of [
+  { title: 'with SNAP', args: SNAP_FLAGS, roundTrips: 2.5 },
+  { title: 'as it comes', args: [], roundTrips: 3.5 },
 ]) {
   describe(`the first message of Chromium ${title}`, () => {
     const { newNode, newPage, newRelay } = useCalls('chromium', { args });

@@ -91,7 +91,7 @@ for (const [name, usePartner] of Object.entries(PARTNERS)) {
         const node = own(new RTCPeerConnection());
         const warnings = record(node, 'warning');
         const ourEnd = createChannelEnd(node);
-        const ours = { call: async (method, ...args) => ourEnd[method](...args) };
+        const ours = { call: (method, ...args) => ourEnd[method](...args) };
         const theirs = own(await startPartner());
         const [offerer, answerer] = weOffer ? [ours, theirs] : [theirs, ours];
         const relay = own(new Relay({ delayMs: 5 }));

@@ -18,13 +18,19 @@ export class Relay {
   #standIns = new Map();
   #closed = false;
 
-  /** Besides `seed`, takes the settings of a `Link`, for both directions. */
+  /**
+   * Besides `seed`, takes the settings of a `Link`, for both directions.
+   * @param {{ seed?: number } & Record<string, unknown>} [settings]
+   */
   constructor({ seed = 1, ...settings } = {}) {
     this.#seed = seed;
     this.#settings = settings;
   }
 
-  /** The link that carries what `peer` sends. */
+  /**
+   * The link that carries what `peer` sends.
+   * @returns {Link}
+   */
   from(peer) {
     if (!this.#links.has(peer)) {
       this.#links.set(peer, new Link(this.#seed + this.#links.size, this.#settings));

@@ -88,7 +88,7 @@ export class Signalling {
 }
 
 /** Negotiates and waits until both peers are connected. Takes and returns as `Signalling` does. */
-export async function connect(offerer, answerer, options) {
+export async function connect(offerer, answerer, options = {}) {
   const signalling = new Signalling(offerer, answerer, options);
   await signalling.negotiate();
   await signalling.connected();

@@ -161,8 +161,8 @@ typedef enum weir_flush_result {
 } weir_flush_result;
 
 typedef struct weir_channel_settings {
-  uint16_t stream;
   weir_bytes label, protocol;  // each at most 65,535 bytes
+  uint16_t stream;
   bool ordered, negotiated;
   weir_reliability reliability;
   uint32_t limit;  // retransmissions or milliseconds

@@ -138,7 +138,7 @@ int sctp_receiver_take_forward_tsn(sctp_receiver *self, chunk forward) {
   return CAUSE_NONE;
 }
 
-void sctp_receiver_write_sack(sctp_receiver *self, sctp_bundler *bundler) {
+static void write_sack(sctp_receiver *self, sctp_bundler *bundler) {
   const tsn_map *tsns = &self->tsns;
   writer *out = sctp_bundler_reserve(
       bundler, SACK_HEADER_BYTES + 4 * (tsns->run_count + self->duplicate_count));
@@ -180,7 +180,7 @@ void sctp_receiver_end_packet(sctp_receiver *self, sctp_bundler *replies) {
     self->packets_to_ack_at_once--;
     most = 1;
   }
-  if (self->unacknowledged_packets >= most) sctp_receiver_write_sack(self, replies);
+  if (self->unacknowledged_packets >= most) write_sack(self, replies);
 }
 
 // Only a sender that may be waiting for it is told.
@@ -192,6 +192,6 @@ static bool window_has_opened(const sctp_receiver *self) {
 void sctp_receiver_acknowledge(sctp_receiver *self, sctp_bundler *out, bool going_anyway) {
   if (self->sack_is_due || self->sack_deadline <= self->core->now || window_has_opened(self) ||
       (going_anyway && self->unacknowledged_packets > 0)) {
-    sctp_receiver_write_sack(self, out);
+    write_sack(self, out);
   }
 }

@@ -41,7 +41,6 @@ int sctp_receiver_take_forward_tsn(sctp_receiver *self, chunk forward);
 void sctp_receiver_end_packet(sctp_receiver *self, sctp_bundler *replies);
 // Adds a SACK if one is due, or if there is any news and a packet is going out anyway.
 void sctp_receiver_acknowledge(sctp_receiver *self, sctp_bundler *out, bool going_anyway);
-void sctp_receiver_write_sack(sctp_receiver *self, sctp_bundler *out);
 bool sctp_receiver_has_room(const sctp_receiver *self);
 
 #endif

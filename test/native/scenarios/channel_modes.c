@@ -137,11 +137,11 @@ static void start(sim_sctp how) {
   }
   how.tsn = UINT32_MAX - test_random(3000);
   sim_start_sctp_with(peers[0], peers[1], how);
-  for (uint16_t stream = 0; stream < COUNT_OF(modes); stream++) open_channel(stream);
+  for (uint16_t stream = 0; stream < (uint16_t)COUNT_OF(modes); stream++) open_channel(stream);
 }
 
 static void finish(void) {
-  for (uint16_t stream = 0; stream < COUNT_OF(modes); stream++) {
+  for (uint16_t stream = 0; stream < (uint16_t)COUNT_OF(modes); stream++) {
     close_channel(stream);
     CHECK(flows[0][stream].total_arrived > 0 && flows[1][stream].total_arrived > 0);
   }
@@ -216,7 +216,7 @@ TEST(every_mode_keeps_its_promise_as_its_message_numbers_wrap) {
   for (size_t run = 0; run < COUNT_OF(kinds); run++) {
     start(kinds[run]);
     sim_run(10 * WEIR_SECOND);
-    for (uint16_t stream = 0; stream < COUNT_OF(modes); stream++) {
+    for (uint16_t stream = 0; stream < (uint16_t)COUNT_OF(modes); stream++) {
       for (size_t side = 0; side < 2; side++) skip_ahead(side, stream, UINT32_MAX - 20);
     }
     for (unsigned i = 0; i < 2000; i++) {

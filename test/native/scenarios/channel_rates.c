@@ -123,8 +123,8 @@ TEST(channels_share_by_bytes_and_priority_whatever_their_messages) {
   for (unsigned without = 0; without <= SCTP_INTERLEAVING; without += SCTP_INTERLEAVING) {
     connect_over(usual_link(), (sim_sctp){.without = without});
     ends channels[COUNT_OF(kinds)];
-    for (uint16_t i = 0; i < COUNT_OF(kinds); i++) {
-      weir_channel_settings settings = {.stream = i, .priority = kinds[i].priority};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++) {
+      weir_channel_settings settings = {.stream = (uint16_t)i, .priority = kinds[i].priority};
       channels[i] = open_ends(settings, kinds[i].message_bytes);
     }
     transfer(channels, COUNT_OF(kinds), 4 * WEIR_SECOND);

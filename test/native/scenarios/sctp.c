@@ -86,7 +86,7 @@ TEST(an_association_is_set_up_through_heavy_loss) {
     create_peers();
     sim_connect(a, b);
     a->node->in.loss = b->node->in.loss = 0.3;
-    a->node->in.jitter = b->node->in.jitter = test_random(2) * 300 * WEIR_MS;
+    a->node->in.jitter = b->node->in.jitter = 300 * WEIR_MS * test_random(2);
     sim_start_sctp(a, b);
     open_ends((weir_channel_settings){.ordered = true});
     sim_channel_send(near, 100);

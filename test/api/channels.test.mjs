@@ -1,14 +1,12 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import { useCleanup } from '../support/cleanup.mjs';
 import { Relay } from '../support/relay.mjs';
 import { record, until } from '../support/until.mjs';
 import { useFixtures } from './fixtures.mjs';
 
 function useRelayedCall() {
-  const { call } = useFixtures();
-  const own = useCleanup();
+  const { call, own } = useFixtures();
   return async (link, options) => {
     const relay = own(new Relay(link));
     return Object.assign(await call({}, { editCandidate: relay.editCandidate, ...options }), {

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { Player } from '../support/player.mjs';
+import { Relay } from '../support/relay.mjs';
 import { syntheticClip } from '../support/synthetic-clip.mjs';
 import { record, take, until } from '../support/until.mjs';
 import { useFixtures } from './fixtures.mjs';
@@ -38,6 +39,24 @@ describe('stopping the first section of a bundle', () => {
     assert.equal((await once(calleeChannel, 'message'))[0].data, 'moved');
     assert.equal((await take(callee.getReceivers()[0].track.frames(), 1))[0].keyFrame, true);
     assert.deepEqual(events, [[], []]);
+  });
+
+  it('closes a channel with an error if messages in the send buffer would be lost', async () => {
+    const relay = own(new Relay());
+    const { caller, callee, callerChannel } = await call(
+      {},
+      { editCandidate: relay.editCandidate },
+    );
+    relay.set({ loss: 1 });
+    callerChannel.send(Buffer.alloc(100_000));
+    await until(() => callerChannel.bufferedAmount === 0);
+    caller.getTransceivers()[0].stop();
+    await caller.setLocalDescription();
+    await callee.setRemoteDescription(caller.localDescription);
+    await callee.setLocalDescription();
+    const failed = once(callerChannel, 'error');
+    await caller.setRemoteDescription(callee.localDescription);
+    assert.match((await failed)[0].error.message, /transport was replaced/);
   });
 
   it('closes a channel with an error if its queue would be lost', async () => {

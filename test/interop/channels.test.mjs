@@ -6,6 +6,7 @@ import { createChannelEnd } from '../support/channel-end.mjs';
 import { useCleanup } from '../support/cleanup.mjs';
 import { ProcessPeer } from '../support/process-peer.mjs';
 import { Relay } from '../support/relay.mjs';
+import { editCandidatesIn } from '../support/signalling.mjs';
 import { record, until } from '../support/until.mjs';
 import { startAiortc } from './aiortc.mjs';
 
@@ -57,7 +58,7 @@ const PARTNERS = {
 };
 
 async function throughRelay({ type, sdp }, relay, from) {
-  return { type, sdp: await relay.editSdp(sdp, from) };
+  return { type, sdp: await editCandidatesIn(sdp, relay.editCandidate, from) };
 }
 
 /** Rounds of messages, some of one packet and some of several. */

@@ -1,4 +1,5 @@
 /* global pc -- used in the page */
+import { editCandidatesIn } from './signalling.mjs';
 import { until } from './until.mjs';
 
 export const SNAP_FLAGS = [
@@ -19,7 +20,7 @@ export async function timeFirstMessage(page, callee, relay) {
     while (pc.iceGatheringState !== 'complete') await new Promise((done) => setTimeout(done, 10));
     return pc.localDescription.sdp;
   });
-  await relay.editSdp(offer, page);
+  await editCandidatesIn(offer, relay.editCandidate, page);
   const arrived = new Promise((resolve) => {
     callee.ondatachannel = ({ channel }) => (channel.onmessage = () => resolve(performance.now()));
   });
@@ -27,7 +28,7 @@ export async function timeFirstMessage(page, callee, relay) {
   await callee.setRemoteDescription({ type: 'offer', sdp });
   await callee.setLocalDescription(await callee.createAnswer());
   await until(() => callee.iceGatheringState === 'complete');
-  const answer = await relay.editSdp(callee.localDescription.sdp, callee);
+  const answer = await editCandidatesIn(callee.localDescription.sdp, relay.editCandidate, callee);
 
   const startMs = performance.now();
   await page.setRemoteDescription({ type: 'answer', sdp: answer });

@@ -53,16 +53,6 @@ export class Relay {
     return fields.with(5, await this.#standIns.get(key).port).join(' ');
   };
 
-  /** For a description that holds all its candidates. */
-  async editSdp(sdp, peer) {
-    const lines = [];
-    for (const line of sdp.split('\r\n')) {
-      const kept = line.startsWith('a=candidate:') ? await this.editCandidate(line, peer) : line;
-      if (kept !== undefined) lines.push(kept);
-    }
-    return lines.join('\r\n');
-  }
-
   close() {
     this.#closed = true;
     for (const link of this.#links.values()) link.close();

@@ -6,6 +6,20 @@ import { until } from './until.mjs';
 
 const unchanged = (value) => value;
 
+/** Rewrites or withholds each candidate of a description, as `Signalling` does. */
+export async function editCandidatesIn(sdp, editCandidate, from) {
+  const lines = [];
+  for (const line of sdp.split('\r\n')) {
+    if (line.startsWith('a=candidate:')) {
+      const candidate = await editCandidate(line.slice('a='.length), from);
+      if (candidate) lines.push(`a=${candidate}`);
+    } else {
+      lines.push(line);
+    }
+  }
+  return lines.join('\r\n');
+}
+
 /** Carries descriptions and trickled candidates between two peers, for as long as they live. */
 export class Signalling {
   #peers;
@@ -58,22 +72,12 @@ export class Signalling {
   #describe(from, description) {
     return this.#post(from, async (to) => {
       await from.setLocalDescription(description);
-      const sdp = await this.#editSdp(await this.#editCandidatesIn(from), from);
+      const sdp = await this.#editSdp(
+        await editCandidatesIn(from.localDescription.sdp, this.#editCandidate, from),
+        from,
+      );
       await to.setRemoteDescription({ type: description.type, sdp });
     });
-  }
-
-  async #editCandidatesIn(from) {
-    const lines = [];
-    for (const line of from.localDescription.sdp.split('\r\n')) {
-      if (line.startsWith('a=candidate:')) {
-        const candidate = await this.#editCandidate(line.slice('a='.length), from);
-        if (candidate) lines.push(`a=${candidate}`);
-      } else {
-        lines.push(line);
-      }
-    }
-    return lines.join('\r\n');
   }
 
   async #deliverCandidate({ candidate: line, sdpMid, sdpMLineIndex }, from, to) {

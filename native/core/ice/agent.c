@@ -145,9 +145,11 @@ void ice_agent_send(ice_agent *agent, weir_bytes packet) {
 }
 
 void ice_agent_send_early(ice_agent *agent, weir_bytes packet) {
-  ice_pair *pair = agent->path ? agent->path : early_pair(agent);
-  if (pair && (agent->path || ice_check_spend_allowance(pair, packet.size))) {
-    send_on(agent, pair, packet);
+  ice_pair *early = early_pair(agent);
+  if (!early) {
+    ice_agent_send(agent, packet);
+  } else if (ice_check_spend_allowance(early, packet.size)) {
+    send_on(agent, early, packet);
   }
 }
 

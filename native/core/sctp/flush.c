@@ -44,7 +44,7 @@ void flushes_add(flushes *self, uint32_t ticket) {
   }
   *epoch = self->current;
   epoch->ticket = ticket;
-  epoch->lost |= self->ended_with_loss;
+  epoch->lost |= self->ended && self->unacknowledged_bytes > 0;
   self->current = (flush_epoch){0};
   report_finished(self);
 }
@@ -56,11 +56,9 @@ static void give_up(flush_epoch *epoch) {
 
 void flushes_end(flushes *self) {
   self->ended = true;
-  self->ended_with_loss = self->unacknowledged_bytes > 0;
   for (int64_t i = self->waiting.first; i < self->waiting.end; i++) {
     give_up(ring_at(&self->waiting, i));
   }
   give_up(&self->current);
-  self->unacknowledged_bytes = 0;
   report_finished(self);
 }

@@ -19,7 +19,7 @@ typedef struct flushes {
   ring waiting;  // epochs that a flush has ended
   flush_epoch current;
   size_t unacknowledged_bytes;
-  bool ended, ended_with_loss;
+  bool ended;  // what is unacknowledged then stays so
 } flushes;
 
 void flushes_init(flushes *self, const weir_core *core, void *user);

@@ -47,8 +47,8 @@ void sctp_sender_wake_stream(sctp_sender *self, sctp_stream *stream) {
   if (!stream->next.frame && !stream->resetting) take_next_message(self, stream);
 }
 
-// A message that was not begun has been abandoned.
-static void drop_message(sctp_sender *self, sctp_stream *stream) {
+// The stream has sent all of its message, or given it up.
+static void end_message(sctp_sender *self, sctp_stream *stream) {
   scoreboard *board = &self->recovery.board;
   scheduler_remove(&self->scheduler, stream);
   if (stream->sending) {
@@ -64,7 +64,7 @@ static void drop_message(sctp_sender *self, sctp_stream *stream) {
 
 void sctp_sender_release_stream(sctp_sender *self, sctp_stream *stream) {
   if (stream->sending) stream->sending->abandoned = true;
-  if (stream->next.frame) drop_message(self, stream);
+  if (stream->next.frame) end_message(self, stream);
   heap_remove(&stream->node);
   list_remove(&stream->link);
 }
@@ -116,7 +116,7 @@ static outcome pick_stream(sctp_sender *self, sctp_stream **picked) {
       stream->sending->abandoned = true;
       stream->last_tsn = end->tsn;
     }
-    drop_message(self, stream);
+    end_message(self, stream);
     take_next_message(self, stream);
   }
   return NOTHING_TO_SEND;
@@ -166,7 +166,7 @@ static sent_chunk *cut_chunk(sctp_sender *self, sctp_stream *stream, size_t size
   stream->last_tsn = sent->tsn;
   scheduler_charge(&self->scheduler, stream, header_bytes(self) + size);
   if (stream->offset == stream->next.bytes.size) {
-    drop_message(self, stream);
+    end_message(self, stream);
     take_next_message(self, stream);
   }
   return sent;

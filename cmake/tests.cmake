@@ -27,6 +27,10 @@ weir_test_sources(TEST_SOURCES main.c audio/*.c scenarios/*.c units/*.c video/*.
 add_executable(weir_tests ${TEST_SOURCES})
 target_link_libraries(weir_tests PRIVATE weir_simulator)
 
+weir_test_sources(BED_SOURCES main.c bed/*.c)
+add_executable(weir_bed EXCLUDE_FROM_ALL ${BED_SOURCES})
+target_link_libraries(weir_bed PRIVATE weir_simulator)
+
 weir_test_sources(FUZZ_SOURCES fuzz/*.c)
 add_executable(weir_fuzz EXCLUDE_FROM_ALL ${FUZZ_SOURCES})
 target_include_directories(weir_fuzz SYSTEM PRIVATE ${OPENSSL_INCLUDE_DIR})

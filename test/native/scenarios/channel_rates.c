@@ -1,6 +1,6 @@
 // How data channels use a link, and share it with each other and with TCP.
 #include "support/channel.h"
-#include "support/cubic.h"
+#include "support/tcp.h"
 
 #define LINK_BITRATE 20e6
 
@@ -76,10 +76,10 @@ TEST(a_channel_and_a_cubic_flow_share_a_link) {
     connect_over(link, (sim_sctp){0});
     ends bulk = open_bulk();
     if (i % 2) transfer(&bulk, 1, 2 * WEIR_SECOND);
-    sim_cubic *tcp = sim_cubic_start(b->node);
+    sim_tcp *tcp = sim_tcp_start(b->node, SIM_CUBIC);
     if (i % 2 == 0) sim_run(2 * WEIR_SECOND);
     CHECK_BETWEEN(share_of_link(bulk, 30 * WEIR_SECOND), 0.25, 0.75);
-    sim_cubic_stop(tcp);
+    sim_tcp_stop(tcp);
     sim_finish();
   }
 }

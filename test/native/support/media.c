@@ -26,17 +26,37 @@ static weir_bytes header_for(weir_codec codec, bool key) {
 
 static void fill_frame(uint8_t *out, size_t size, weir_bytes header, uint32_t number,
                        weir_time captured_at) {
-  for (size_t i = 0; i < size; i++) out[i] = (uint8_t)(0x80 | (number + i / 97));
+  for (size_t at = 0; at < size; at += 97) {
+    memset(out + at, (uint8_t)(0x80 | (number + at / 97)), MIN_OF(97, size - at));
+  }
   memcpy(out, header.data, header.size);
   char trailer[TRAILER_BYTES + 1];
   (void)snprintf(trailer, sizeof trailer, "%08x%016llx", number, (unsigned long long)captured_at);
   memcpy(out + size - TRAILER_BYTES, trailer, TRAILER_BYTES);
 }
 
+static size_t next_frame_size(sim_source *source) {
+  if (source->follows_at && sim_now() >= source->follows_at) {
+    source->bitrate = source->wanted_bitrate;
+    source->follows_at = 0;
+  }
+  if (source->keyframe_period && source->frames_written % source->keyframe_period == 0) {
+    source->keyframe_due = true;
+  }
+  if (source->keyframe_due && source->keyframe_bytes) return source->keyframe_bytes;
+  double bitrate = MAX_OF(source->bitrate, source->min_bitrate);
+  if (source->max_bitrate > 0) bitrate = MIN_OF(bitrate, source->max_bitrate);
+  double usual = bitrate / 8 * seconds_of(source->interval);
+  double size = usual - MIN_OF(source->excess_bytes, usual / 4);
+  if (source->keyframe_due && source->keyframe_ratio) size = usual * source->keyframe_ratio;
+  source->excess_bytes += size - usual;
+  if (source->variation > 0) size *= 1 + source->variation * (test_random(2001) / 1000.0 - 1);
+  return (size_t)size;
+}
+
 static void write_frame(timer *fired) {
   sim_source *source = OWNER(fired, sim_source, timer);
-  size_t size = (size_t)(source->bitrate / 8 * seconds_of(source->interval));
-  if (source->keyframe_due && source->keyframe_bytes) size = source->keyframe_bytes;
+  size_t size = next_frame_size(source);
   size = MAX_OF(size, MIN_FRAME_BYTES);
   uint8_t *bytes = malloc(size);
   CHECK(bytes);
@@ -64,7 +84,9 @@ static void on_keyframe_request(void *user) {
 static void on_target_bitrate(void *user, const weir_bitrates *bitrates) {
   sim_source *source = user;
   source->target = *bitrates;
-  if (source->follows_target) source->bitrate = bitrates->median;
+  if (!source->follows_target) return;
+  source->wanted_bitrate = bitrates->median;
+  if (!source->follows_at) source->follows_at = sim_now() + (source->sluggish ? 100 * WEIR_MS : 0);
 }
 
 static uint64_t read_hex(const uint8_t *digits, size_t count) {
@@ -94,6 +116,7 @@ static weir_delivery on_frame(void *user, weir_frame *frame, weir_time now) {
   CHECK(viewer->frames == 0 || frame->timestamp > viewer->last_timestamp);
   viewer->gaps += viewer->frames > 0 && !follows_on;
   viewer->frames++;
+  viewer->bytes += frame->size;
   viewer->keyframes += frame->key;
   viewer->last_number = number;
   viewer->last_timestamp = frame->timestamp;

@@ -17,7 +17,15 @@ typedef struct sim_source {
   bool follows_target;
   size_t keyframe_bytes;  // 0 for the size of any other frame
   bool keyframe_due;
+  // Where it is less than an ideal encoder. Each may be 0.
+  double min_bitrate, max_bitrate;
+  double variation;          // frames are up to this share larger or smaller
+  unsigned keyframe_ratio;   // a keyframe is as large as this many frames, which the next make up
+  unsigned keyframe_period;  // in frames
+  bool sluggish;             // it takes 100 ms to follow the target
 
+  double wanted_bitrate, excess_bytes;
+  weir_time follows_at;
   uint32_t frames_written, keyframe_requests;
   weir_bitrates target;
 } sim_source;
@@ -37,6 +45,7 @@ typedef struct sim_viewer {
   double remb;
   uint32_t frames, keyframes, gaps, last_number, last_rtp_timestamp;
   size_t largest_frame;
+  uint64_t bytes;
   weir_time last_timestamp, longest_delay;
   weir_time timestamp_error;  // of the last frame: its timestamp less when it was captured
 } sim_viewer;

@@ -73,36 +73,25 @@ void sim_inject(const sim_packet *packet, weir_time delay) {
   list_append(before, &copy->link);
 }
 
-bool sim_link_enqueue(sim_link *link, size_t wire_size) {
-  if (link->bitrate > 0) {
-    weir_time wait = MAX_OF(link->busy_until - now, 0);
-    if (wait > link->queue) {
-      link->overflows++;
-      return false;
-    }
-    link->queue_histogram[MIN_OF((size_t)(wait / WEIR_MS), COUNT_OF(link->queue_histogram) - 1)]++;
-    wait += (weir_time)(8 * (double)wire_size / link->bitrate * WEIR_SECOND);
-    link->busy_until = now + wait;
-  }
-  link->bytes += wire_size;
-  return true;
+static void carry(sim_link *link, sim_packet *packet) {
+  if (link->down || (link->filter && !link->filter(packet))) return;
+  weir_time arrival = sim_link_carry(link, now, packet->size + IP_AND_UDP_BYTES);
+  if (arrival != WEIR_NEVER) sim_inject(packet, arrival - now);
 }
 
 static void send_packet(weir_socket *socket, const weir_address *to, weir_bytes bytes) {
   CHECK_BETWEEN(bytes.size, 1, WEIR_MAX_DATAGRAM);
   sim_node *node = find_node(to);
   if (!node) return;
-  sim_link *link = &node->in;
+  sim_link *uplink = socket->node->uplink;
   sim_packet packet;
+  packet.on_uplink = uplink != NULL;
   packet.from = socket->address;
   packet.from.port += socket->node->port_shift;
   packet.to = *to;
   packet.size = bytes.size;
   memcpy(packet.data, bytes.data, bytes.size);
-  if (link->down || (link->filter && !link->filter(&packet)) || test_chance(link->loss)) return;
-  if (!sim_link_enqueue(link, packet.size + IP_AND_UDP_BYTES)) return;
-  weir_time wait = MAX_OF(link->busy_until - now, 0);
-  sim_inject(&packet, wait + link->delay + test_random((uint32_t)link->jitter + 1));
+  carry(uplink ? uplink : &node->in, &packet);
 }
 
 static bool is_congested(weir_socket *socket) {
@@ -141,10 +130,15 @@ void sim_end(void) {
 static void deliver(sim_packet *packet) {
   list_remove(&packet->link);
   CHECK(packets.next != &packet->link);
-  const sim_node *node = find_node(&packet->to);
-  if (node) packet->to.port -= node->port_shift;
-  const weir_socket *socket = find_socket(&packet->to);
-  if (socket) weir_port_receive(socket->port, &packet->from, packet->data, packet->size);
+  sim_node *node = find_node(&packet->to);
+  if (node && packet->on_uplink) {
+    packet->on_uplink = false;
+    carry(&node->in, packet);
+  } else {
+    if (node) packet->to.port -= node->port_shift;
+    const weir_socket *socket = find_socket(&packet->to);
+    if (socket) weir_port_receive(socket->port, &packet->from, packet->data, packet->size);
+  }
   free(packet);
 }
 
@@ -160,18 +154,4 @@ void sim_step(weir_time limit) {
 
 void sim_run(weir_time duration) {
   for (weir_time end = now + duration; now < end;) sim_step(end);
-}
-
-void sim_link_reset_counts(sim_link *link) {
-  link->bytes = link->overflows = 0;
-  memset(link->queue_histogram, 0, sizeof link->queue_histogram);
-}
-
-weir_time sim_link_queue_percentile(const sim_link *link, double share) {
-  double total = 0;
-  for (size_t i = 0; i < COUNT_OF(link->queue_histogram); i++) total += link->queue_histogram[i];
-  weir_time ms = 0;
-  for (double seen = link->queue_histogram[0]; seen < share * total;)
-    seen += link->queue_histogram[++ms];
-  return ms * WEIR_MS;
 }

@@ -17,7 +17,8 @@ export type {
   RTCIceGatheringState,
   RTCPeerConnectionState,
 } from './connection/states';
-export type { RTCDataChannelInit, RTCPriorityType } from './data/channel-init';
+export type { RTCDataChannelInit } from './data/channel-init';
+export type { RTCPriorityType } from './platform/priority';
 export type {
   BinaryType,
   DataChannelMessageEvent,

@@ -15,8 +15,15 @@ const LANES = Number(process.env.WEIR_TEST_LANES) || Math.min(availableParalleli
 const MAX_SECOND_TRIES = 6;
 const JOB_TIMEOUT_MS = 360_000;
 const NOT_BY_DEFAULT = ['interop', 'release', 'stress', 'support'];
-/** It measures a link in real time, so it has only the C tests beside it, which take one core. */
-const NEEDS_QUIET = 'test/interop/congestion.test.mjs';
+/** They measure a link in real time, so they come first and run two at a time. */
+const NEEDS_QUIET = ['two-videos', 'shared-link', 'congestion'].map(
+  (name) => `test/interop/${name}.test.mjs`,
+);
+/** They run in virtual time, so their failures are never a neighbour's doing. */
+const SIMULATED = [
+  { name: 'test/native', command: ['scripts/sanitize.sh', 'tests'] },
+  { name: 'test/native/bed', command: ['scripts/bed.sh'] },
+];
 const WHOLE_CALLS = ['memory/readers', 'memory/channels', 'lifetime/exit'];
 const SOCKETS = ['api/network', 'browser/data-channels', 'browser/pass-through'];
 const SHARED_TRACKS = ['api/forwarding', 'api/encoded-source', 'api/bandwidth', 'memory/unread'];
@@ -42,9 +49,7 @@ function mocha(files, env = {}) {
 
 /** @param {string} suite @returns {Job[]} */
 function jobsOf(suite) {
-  if (suite === 'native') {
-    return [{ name: 'test/native', command: ['scripts/sanitize.sh', 'tests'] }];
-  }
+  if (suite === 'native') return SIMULATED;
   if (suite === 'variants') {
     return VARIANTS.map(({ env, tests }) =>
       mocha(
@@ -135,11 +140,11 @@ const usual = readdirSync('test', { withFileTypes: true })
 const suites = given.includes('all') ? ['interop', 'variants', ...usual] : given;
 const jobs = (suites.length > 0 ? suites : usual).flatMap(jobsOf);
 
-const first = jobs.filter(({ name }) => name === NEEDS_QUIET || name === 'test/native');
+const quiet = NEEDS_QUIET.flatMap((name) => jobs.filter((job) => job.name === name));
+const first = [...quiet, ...jobs.filter((job) => SIMULATED.includes(job))];
 const rest = jobs.filter((job) => !first.includes(job));
 const failed = [...(await runAll(first, 2)), ...(await runAll(rest, LANES))];
-// The C tests run in virtual time, so their failures are never a neighbour's doing.
-const broken = failed.filter(({ job }) => job.name === 'test/native');
+const broken = failed.filter(({ job }) => SIMULATED.includes(job));
 const doubtful = failed.filter((outcome) => !broken.includes(outcome));
 const triesAgain = jobs.length > 1 && doubtful.length <= MAX_SECOND_TRIES;
 broken.push(

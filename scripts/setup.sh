@@ -107,6 +107,7 @@ for job in "$@"; do
   interop)
     need firefox-esr
     need python3-aiortc /usr/bin/python3 -c 'import aiortc'
+    need iperf3
     need nftables have nft
     need openssl
     ;;

@@ -1,4 +1,4 @@
-/** @import { MediaStreamTrack, RTCPeerConnection } from 'weir-rtc' */
+/** @import { MediaStreamTrack, RTCPeerConnection, nonstandard } from 'weir-rtc' */
 
 /**
  * One library, behind what the scenarios need of it. Each has a file here, under its name, with
@@ -11,6 +11,7 @@
  *   answers a broadcast's offer, with all candidates
  * @property {() => number} [framesHeld] in native memory
  * @property {() => RTCPeerConnection} createConnection
+ * @property {() => nonstandard.RTCVideoSource} createVideoSource
  * @property {(track: MediaStreamTrack, onFrame: () => void) => void} readVideo in its usual way
  * @property {(track: MediaStreamTrack, onPicture: OnPicture, maxFps?: number) => void} readPictures
  * @property {(clip: Int16Array) => MediaStreamTrack} playAudio loops 48 kHz mono in real time

@@ -1,10 +1,13 @@
-import { AudioSource, EncodedSource, RTCPeerConnection, nativeUsage } from 'weir-rtc';
+import { AudioSource, EncodedSource, RTCPeerConnection, nativeUsage, nonstandard } from 'weir-rtc';
 import { answerTo, invitationTo, openStandardPair } from './standard.mjs';
 
 /** @import { Peer } from './peer.mjs' */
 
 /** @type {Peer['createConnection']} */
 export const createConnection = () => new RTCPeerConnection();
+
+/** @type {Peer['createVideoSource']} */
+export const createVideoSource = () => new nonstandard.RTCVideoSource();
 
 /** @type {Peer['openPair']} */
 export const openPair = () => openStandardPair(createConnection);

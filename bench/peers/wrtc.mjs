@@ -18,6 +18,9 @@ const sinks = new Set();
 /** @type {Peer['createConnection']} */
 export const createConnection = () => new wrtc.RTCPeerConnection({ iceServers: [] });
 
+/** @type {Peer['createVideoSource']} */
+export const createVideoSource = () => new wrtc.nonstandard.RTCVideoSource();
+
 /** @type {Peer['openPair']} */
 export const openPair = () => openStandardPair(createConnection);
 

@@ -1,28 +1,15 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { text } from 'node:stream/consumers';
-import { fileURLToPath } from 'node:url';
 import { Host } from '../../test/support/hosts.mjs';
 import { ProcessPeer } from '../../test/support/process-peer.mjs';
+import { cubicBitrate, joinNetworks, startProgram } from '../../test/support/shared-link.mjs';
 import { connect } from '../../test/support/signalling.mjs';
 import { CHANNEL_END, LINK_BITRATE, percentOfLink } from '../link-transfer.mjs';
 
 /** @import { Own, Scenario } from '../scenario.mjs' */
 
-const BOTTLENECK = fileURLToPath(new URL('../roles/bottleneck.py', import.meta.url));
 const SECONDS = 30;
-const [DELAY_MS, QUEUE_MS] = [25, 50];
+const LINK = { bitrate: LINK_BITRATE, delayMs: 25, queueMs: 50 };
 const ADDRESSES = ['10.78.0.1', '10.78.0.2'];
-
-/**
- * @param {(string | number | undefined)[]} command
- * @param {Own} own
- */
-function start([program, ...args], own) {
-  const child = spawn(String(program), args.map(String), { stdio: ['pipe', 'pipe', 'inherit'] });
-  own({ close: () => child.kill() });
-  return child;
-}
 
 /**
  * @param {Host} host
@@ -45,8 +32,7 @@ export default {
   ],
   async measure(peerName, own) {
     const [near, far] = [await own(new Host()).start(), await own(new Host()).start()];
-    const settings = [LINK_BITRATE, DELAY_MS, QUEUE_MS, near.pid, far.pid];
-    await once(start(['python3', BOTTLENECK, ...settings], own).stdout, 'data');
+    await joinNetworks([near.pid, far.pid], LINK, own);
     for (const [index, host] of [near, far].entries()) {
       const address = `address add ${ADDRESSES[index]}/24 dev uplink`;
       host.ip(address, 'link set uplink up', 'route add default dev uplink');
@@ -55,7 +41,10 @@ export default {
     const receiver = await openEnd(far, peerName, own);
     await connect(sender, receiver);
 
-    const server = start([...far.prefix, 'iperf3', '--server', '--one-off', '--forceflush'], own);
+    const server = startProgram(
+      [...far.prefix, 'iperf3', '--server', '--one-off', '--forceflush'],
+      own,
+    );
     const serverEnded = once(server, 'exit');
     await once(server.stdout, 'data');
     const options = [
@@ -67,16 +56,11 @@ export default {
       SECONDS,
       '--json',
     ];
-    const [report, channel] = await Promise.all([
-      text(start([...near.prefix, 'iperf3', ...options], own).stdout),
+    const [tcpBitrate, channel] = await Promise.all([
+      cubicBitrate(startProgram([...near.prefix, 'iperf3', ...options], own)),
       percentOfLink({ sender, receiver }, 1000 * SECONDS),
     ]);
     await serverEnded;
-    /** @type {(text: string) => { end: { sender_tcp_congestion?: string, sum_received: { bits_per_second: number } } }} */
-    const parse = JSON.parse;
-    const { end } = parse(report);
-    if (end.sender_tcp_congestion !== 'cubic')
-      throw new Error(`iperf3 did not run CUBIC: ${report}`);
-    return { channel, tcp: (100 * end.sum_received.bits_per_second) / LINK_BITRATE };
+    return { channel, tcp: (100 * tcpBitrate) / LINK_BITRATE };
   },
 };

@@ -4,15 +4,11 @@ import {
   optional,
   present,
   toDictionary,
-  toEnum,
   toText,
   toUnsigned,
 } from '../platform/arguments';
 import { expected } from '../platform/errors';
-
-const PRIORITIES = ['very-low', 'low', 'medium', 'high'] as const;
-
-export type RTCPriorityType = (typeof PRIORITIES)[number];
+import { toPriority, type RTCPriorityType } from '../platform/priority';
 
 export interface RTCDataChannelInit {
   ordered?: boolean;
@@ -47,7 +43,7 @@ export function toChannelOptions(label: string, init?: RTCDataChannelInit): Chan
     negotiated: Boolean(given.negotiated),
     maxPacketLifeTime: uint16('maxPacketLifeTime'),
     maxRetransmits: uint16('maxRetransmits'),
-    priority: optional(given.priority, (value) => toEnum(value, PRIORITIES, 'priority')) ?? 'low',
+    priority: toPriority(given.priority) ?? 'low',
     streamId: given.negotiated ? id : undefined,
   });
 }

@@ -2,9 +2,9 @@ import { MAX_UINT32, requireArgument, toText, toUnsigned, viewBytes } from '../p
 import { TypedEventTarget, type EventHandler } from '../platform/event-target';
 import { defineEventTarget } from '../platform/events';
 import { checkConstructor, type internal } from '../platform/interface';
+import type { RTCPriorityType } from '../platform/priority';
 import type { RTCErrorEvent } from '../platform/rtc-error-event';
 import type { Channel } from './channel';
-import type { RTCPriorityType } from './channel-init';
 
 export type RTCDataChannelState = 'connecting' | 'open' | 'closing' | 'closed';
 export type BinaryType = 'arraybuffer' | 'blob';

@@ -1,4 +1,5 @@
 /** What negotiation hands to the addon: plain values, never SDP text. */
+import type { RTCPriorityType } from '../platform/priority';
 import type { NativeId } from './binding';
 
 export interface IceSettings {
@@ -108,6 +109,8 @@ export interface SenderSettings extends StreamSettings {
   weight?: number;
   /** While its section has less than this, it leaves its part to the other layers. */
   pauseBelowBitrate?: number;
+  /** Its section's. */
+  priority?: RTCPriorityType;
 }
 
 /** Packets find their receiver by MID and RID, then SSRC, then a payload type that only it has. */
@@ -132,7 +135,7 @@ export interface ChannelSettings {
   protocol: string;
   ordered: boolean;
   negotiated: boolean;
-  priority: 'very-low' | 'low' | 'medium' | 'high';
+  priority: RTCPriorityType;
   maxRetransmits?: number;
   maxPacketLifeTime?: number;
 }

@@ -7,7 +7,7 @@ const LEAST_LAYER_BITRATE = 30_000;
 /** Half the width and height needs about 40% of the bits, not a quarter. */
 const BITRATE_EXPONENT = 1.3;
 
-type Share = Pick<SenderSettings, 'maxBitrate' | 'weight' | 'pauseBelowBitrate'>;
+type Share = Pick<SenderSettings, 'maxBitrate' | 'weight' | 'pauseBelowBitrate' | 'priority'>;
 
 function sum(numbers: number[]): number {
   return numbers.reduce((total, number) => total + number, 0);
@@ -29,6 +29,7 @@ export function shareBitrate(
     return {
       maxBitrate: limit < Infinity ? limit : undefined,
       weight,
+      priority: encodings[0]?.priority,
       pauseBelowBitrate:
         need > least
           ? Math.min((LEAST_LAYER_BITRATE * upToThis) / least, Number.MAX_SAFE_INTEGER)

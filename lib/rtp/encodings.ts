@@ -13,6 +13,7 @@ import {
   toUint32,
 } from '../platform/arguments';
 import { domError, expected, quote } from '../platform/errors';
+import { toPriority } from '../platform/priority';
 import { MAX_RID_LENGTH, MAX_SIMULCAST_LAYERS, type Format } from '../sdp/model';
 import { findFormat, supportedFormats, toCodec } from './capabilities';
 import type { RTCRtpEncodingParameters, RTCRtpSendParameters } from './parameters';
@@ -33,6 +34,7 @@ export function toEncodings(values: Iterable<Encoding>, name: string): Encoding[
       codec: optional(encoding.codec, toCodec),
       maxBitrate: optional(encoding.maxBitrate, toUint32),
       maxFramerate: double('maxFramerate'),
+      priority: toPriority(encoding.priority) ?? 'low',
       scaleResolutionDownBy: double('scaleResolutionDownBy'),
       scalabilityMode: optional(encoding.scalabilityMode, toText),
     });
@@ -96,7 +98,7 @@ export function initialEncodings(kind: MediaKind, given: Encoding[]): Encoding[]
   // The specification has a sender drop the encodings beyond those that it can send at once.
   const checked = given.map((encoding) => withCheckedPictureLimits(kind, encoding));
   let kept = checked.slice(0, kind === 'video' ? MAX_SIMULCAST_LAYERS : 1);
-  if (kept.length === 0) kept = [withCheckedPictureLimits(kind, { active: true })];
+  if (kept.length === 0) kept = [withCheckedPictureLimits(kind, { active: true, priority: 'low' })];
   if (kind === 'video' && given.every((encoding) => encoding.scaleResolutionDownBy === undefined)) {
     kept = inHalvingSizes(kept);
   }

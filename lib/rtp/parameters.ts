@@ -1,5 +1,6 @@
 /** The dictionaries of senders, receivers and transceivers. */
 import type { MediaStream } from '../media/media-stream';
+import type { RTCPriorityType } from '../platform/priority';
 
 export type RTCRtpTransceiverDirection =
   'sendrecv' | 'sendonly' | 'recvonly' | 'inactive' | 'stopped';
@@ -60,6 +61,11 @@ export interface RTCRtpEncodingParameters {
   codec?: RTCRtpCodec;
   maxBitrate?: number;
   maxFramerate?: number;
+  /**
+   * Each step up doubles the video's share of a busy connection. The default is 'low'. The first
+   * encoding's holds for all of a sender's.
+   */
+  priority?: RTCPriorityType;
   scaleResolutionDownBy?: number;
   /** 'L1T1', 'L1T2' or 'L1T3'. */
   scalabilityMode?: string;

@@ -92,7 +92,9 @@ export class Sender implements TrackConsumer {
   adoptRids(rids: string[]): void {
     if (rids.length === 0 || this.rids.length > 0) return;
     this.#ridlessEncoding = this.layers[0].encoding;
-    this.#setEncodings(inHalvingSizes(rids.map((rid) => ({ rid, active: true }))));
+    this.#setEncodings(
+      inHalvingSizes(rids.map((rid) => ({ rid, active: true, priority: 'low' }) as const)),
+    );
   }
 
   forgetAdoptedRids(): void {

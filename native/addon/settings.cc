@@ -219,6 +219,8 @@ weir_rtp_settings ReadRtpSettings(const Argument &from) {
   settings.max_bitrate = amount("maxBitrate");
   settings.weight = amount("weight");
   settings.pause_below = amount("pauseBelowBitrate");
+  if (from["priority"].IsPresent())
+    settings.priority = from["priority"].OneOf<weir_priority>(kPriorities);
   if (from["jitterBufferTargetMs"].IsPresent()) {
     settings.jitter_buffer_target = from["jitterBufferTargetMs"].Milliseconds();
   }

@@ -1,3 +1,4 @@
+/* global sendBusyPicture -- used in the page */
 import assert from 'node:assert/strict';
 import { useCalls } from '../support/call.mjs';
 import { videoClip } from '../support/clips.mjs';
@@ -8,25 +9,6 @@ import { record, until } from '../support/until.mjs';
 const [FAST, SLOW] = [3_000_000, 500_000];
 const FPS = 30;
 
-/** Runs in the page. The fake camera is too plain to need 1.5 Mbit/s, so this draws a busy picture. */
-function sendBusyPicture() {
-  const canvas = Object.assign(document.createElement('canvas'), { width: 480, height: 270 });
-  const context = canvas.getContext('2d');
-  setInterval(() => {
-    for (let square = 0; square < 150; square++) {
-      context.fillStyle = `hsl(${Math.random() * 360} 80% 50%)`;
-      context.fillRect(Math.random() * canvas.width, Math.random() * canvas.height, 12, 12);
-    }
-  }, 33);
-  const [track] = canvas.captureStream().getTracks();
-  track.contentHint = 'motion';
-  const { sender } = pc.addTransceiver(track, { sendEncodings: [{ maxBitrate: 2_500_000 }] });
-  return sender.setParameters({
-    ...sender.getParameters(),
-    degradationPreference: 'maintain-resolution',
-  });
-}
-
 describe('congestion control with Chromium', function () {
   this.timeout(120_000);
   const { newNode, newPage, newRelay, play } = useCalls('chromium');
@@ -34,7 +16,7 @@ describe('congestion control with Chromium', function () {
   for (const feedback of ['transport-wide feedback', 'REMB']) {
     it(`lets Chromium pass 1.5 Mbit/s within 15 s by ${feedback}, on an unread track`, async () => {
       const [node, page, relay] = [newNode(), await newPage(), newRelay({ delayMs: 10 })];
-      await page.run(sendBusyPicture);
+      await page.run(() => sendBusyPicture(2_500_000));
       const editSdp = (sdp) =>
         feedback === 'REMB' ? sdp.replace(/a=.*(transport-(wide-)?cc|ccfb).*\r\n/g, '') : sdp;
       await connect(page, node, { editCandidate: relay.editCandidate, editSdp });

@@ -40,9 +40,9 @@ class Browser {
   #browser;
   #server;
 
-  async launch(name = 'chromium', { args = [] } = {}) {
+  async launch(name = 'chromium', { args = [], pipe = false } = {}) {
     this.name = name;
-    this.#browser = await puppeteer.launch(LAUNCH_OPTIONS[name](args));
+    this.#browser = await puppeteer.launch({ ...LAUNCH_OPTIONS[name](args), pipe });
     this.#server = createServer((request, response) => void serve(request, response)).listen(
       0,
       '127.0.0.1',
@@ -76,7 +76,7 @@ class Browser {
 
 /**
  * @param {string} name
- * @param {{ args?: string[] }} [options]
+ * @param {{ args?: string[], pipe?: boolean }} [options]
  */
 export const launchBrowser = (name, options) => new Browser().launch(name, options);
 

@@ -83,3 +83,28 @@ export function preferCodec(mimeType) {
     if (transceiver.receiver.track.kind === kind) transceiver.setCodecPreferences(codecs);
   }
 }
+
+/**
+ * The fake camera is too plain to need 1.5 Mbit/s, so this draws faint noise, as a sensor's: an
+ * encoder can spend any bitrate on it, and can also leave it out without dropping frames.
+ */
+export function sendBusyPicture(maxBitrate) {
+  const canvas = Object.assign(document.createElement('canvas'), { width: 480, height: 270 });
+  const context = canvas.getContext('2d');
+  const pictures = Array.from({ length: 16 }, () => {
+    const picture = context.createImageData(canvas.width, canvas.height);
+    for (let at = 0; at < picture.data.length; at += 4) {
+      picture.data.fill(104 + 48 * Math.random(), at, at + 3)[at + 3] = 255;
+    }
+    return picture;
+  });
+  let count = 0;
+  setInterval(() => context.putImageData(pictures[count++ % pictures.length], 0, 0), 33);
+  const [track] = canvas.captureStream().getTracks();
+  track.contentHint = 'motion';
+  const { sender } = pc.addTransceiver(track, { sendEncodings: [{ maxBitrate }] });
+  return sender.setParameters({
+    ...sender.getParameters(),
+    degradationPreference: 'maintain-resolution',
+  });
+}

@@ -1,6 +1,7 @@
 #ifndef WEIR_BASE_UTIL_H
 #define WEIR_BASE_UTIL_H
 
+#include <math.h>
 #include <string.h>
 
 #include "weir_types.h"
@@ -32,6 +33,11 @@ static inline size_t padded_to_4(size_t size) {
 
 static inline double seconds_of(weir_time time) {
   return (double)time / WEIR_SECOND;
+}
+
+// What is left of a sum that fades exponentially, with `memory` as its time constant.
+static inline double fading(weir_time elapsed, weir_time memory) {
+  return exp(-(double)elapsed / (double)memory);
 }
 
 static inline bool address_equal(const weir_address *a, const weir_address *b) {

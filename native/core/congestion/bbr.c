@@ -21,6 +21,10 @@
 #define RENO_ALPHA 0.53
 // More than a radio link loses: the rate is too high, even if no queue shows it.
 #define HEAVY_LOSS 0.3
+// Much less is too much while a queue stands.
+#define OVERFLOW_LOSS 0.05
+#define OVERFLOW_BETA 0.85
+#define STANDING_QUEUE (8 * WEIR_MS)
 
 enum {
   INITIAL_PACKETS = 10,
@@ -81,6 +85,13 @@ weir_time bbr_delay(bbr *self, weir_time now) {
   self->budget_at = now;
   if (self->pacing_budget > 0) return 0;
   return 1 + (weir_time)(-self->pacing_budget / self->pacing_rate * WEIR_SECOND);
+}
+
+bool bbr_yield(bbr *self, double path_bytes) {
+  delivery_on_app_limited(&self->delivery);
+  self->pacing_budget = 0;
+  double limit = self->timed_out ? 0 : WINDOW_GAIN * path_bytes + packets(self, INITIAL_PACKETS);
+  return (double)self->delivery.in_flight < MAX_OF(limit, flight_limit(self));
 }
 
 delivery_mark bbr_on_sent(bbr *self, weir_time now, size_t bytes) {
@@ -156,6 +167,19 @@ static void check_heavy_loss(bbr *self, weir_time now) {
   if (self->phase == BBR_STARTUP) leave_startup(self, now);
 }
 
+// Loss while a queue stood for a whole round trip is that queue's overflow. If it is too short to
+// hold our probes, the ceiling cannot help, and others on the link would bear the loss with us.
+static void check_overflow(bbr *self) {
+  double lost = (double)self->round.lost;
+  bool queued = self->round.timed && self->round.min_rtt > self->min_rtt + STANDING_QUEUE;
+  if (!queued || lost < OVERFLOW_LOSS * (lost + (double)self->round.acked) ||
+      self->phase == BBR_STARTUP || self->ceiling > lowest_ceiling(self) / LOSS_BETA) {
+    return;
+  }
+  self->bandwidth = (bbr_peak){OVERFLOW_BETA * peak_of(&self->bandwidth), 0};
+  self->aggregation = (bbr_peak){0};
+}
+
 // Empties our part of the queue, and takes the lowest round trip from here on.
 static void probe_rtt(bbr *self, weir_time now) {
   self->probe_rtt_flight = bdp(self) / 2;
@@ -181,6 +205,7 @@ static void check_model(bbr *self, weir_time now) {
 
 static void end_round(bbr *self, weir_time now, bool app_limited) {
   check_heavy_loss(self, now);
+  check_overflow(self);
   raise_ceiling(self, now);
   if (!app_limited) check_model(self, now);
   if (self->phase == BBR_STARTUP && !app_limited) check_startup(self, now);
@@ -210,6 +235,7 @@ static void measure_rtt(bbr *self, weir_time now, weir_time rtt) {
   const delivery *flight = &self->delivery;
   double queued_and_carried = peak_of(&self->bandwidth) * seconds_of(rtt);
   self->round.rtt_fits_model |= queued_and_carried <= flight_for(self, WINDOW_GAIN + 1);
+  self->round.min_rtt = self->round.timed ? MIN_OF(self->round.min_rtt, rtt) : rtt;
   self->round.timed = true;
   bool expired = self->min_rtt_at != 0 && now - self->min_rtt_at > MIN_RTT_LIFETIME;
   // A sender with little to send has emptied the queue already.

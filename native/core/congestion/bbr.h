@@ -37,6 +37,7 @@ typedef struct bbr {
   struct bbr_round {
     size_t acked, lost;
     double best_rate;
+    weir_time min_rtt;
     bool filled_ceiling, timed, rtt_fits_model;
   } round;
 
@@ -62,6 +63,9 @@ typedef struct bbr {
 void bbr_init(bbr *self, weir_time now, weir_time rtt, size_t packet_bytes);
 // How long until a packet may be sent: 0 for now, WEIR_NEVER if the window is full.
 weir_time bbr_delay(bbr *self, weir_time now);
+// In place of bbr_delay, while another controller sets the rate and finds that the path holds
+// `path_bytes`. Returns whether a window for that has room.
+bool bbr_yield(bbr *self, double path_bytes);
 delivery_mark bbr_on_sent(bbr *self, weir_time now, size_t bytes);
 // After delivery_leave_flight.
 void bbr_on_lost(bbr *self, weir_time now, const delivery_mark *mark, size_t bytes);

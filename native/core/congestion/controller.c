@@ -1,10 +1,9 @@
 #include "congestion/controller.h"
 
-#include "rtcp/transport_wide.h"
+#include "base/util.h"
 
 #define SILENCE_LIMIT (1500 * WEIR_MS)
 #define BACK_OFF_INTERVAL (500 * WEIR_MS)
-#define FORGET_AFTER (5 * WEIR_SECOND)
 #define PROBE_INTERVAL (4 * WEIR_SECOND)
 // Once they have reached their ceiling, they only look for a path that has narrowed unused.
 #define SETTLED_PROBE_INTERVAL (16 * WEIR_SECOND)
@@ -12,167 +11,144 @@
 #define PROBE_CEILING_BITRATE 5e6
 // From here up frames are long enough to overflow a shallow queue, and are sent less steeply.
 #define STEEPEST_PACE_BITRATE 12e6
+// On a full path a frame may leave this much faster than the rate. Beside other flows it may not:
+// one that pauses between frames would always find the queue shorter than the others do.
+#define LONE_HEADROOM 1.05
+#define LONE_SHARE 0.8
+// A path that has been full is likely to be so again.
+#define NEARLY_FULL_FOR (15 * WEIR_SECOND)
+#define UNLIMITED_BITRATE 1e12
 
-enum {
-  MAX_UNREPORTED = 16384,
-  MIN_PROBE_ARRIVALS = 5,
-  IP_AND_UDP_BYTES = 28,
-};
+enum { IP_AND_UDP_BYTES = 28 };
 
-typedef struct sent_packet {
-  weir_time time;
-  uint16_t size;
-  bool probing;
-} sent_packet;
-
-// Frames are bursts, so the pacer runs well ahead of the target unless the path is known to be
-// full.
-static void set_pace(controller *self, weir_time now) {
-  const estimator *path = &self->estimator;
-  bool limited = estimator_is_limited(path, now);
-  double pace = path->target * (path->queue.standing ? 1 : 1.25);
-  if (!limited) pace = MAX_OF(pace, MIN_OF(2.5 * path->target, STEEPEST_PACE_BITRATE));
-  pacer_set_rate(self->pacer, pace, !limited);
-}
-
-void controller_init(controller *self, pacer *paced) {
-  *self = (controller){.pacer = paced, .sent = ring_of(sizeof(sent_packet), MAX_UNREPORTED)};
-  estimator_init(&self->estimator);
+void controller_init(controller *self, weir_core *core) {
+  *self = (controller){.core = core};
+  history_init(&self->history);
+  path_init(&self->path);
+  nada_init(&self->nada);
+  pacer_init(&self->pacer, core);
 }
 
 void controller_release(controller *self) {
-  ring_release(&self->sent);
+  pacer_release(&self->pacer);
+  history_release(&self->history);
 }
 
-static const sent_packet *oldest_unreported(const controller *self) {
-  return ring_count(&self->sent) > 0 ? ring_at(&self->sent, self->sent.first) : NULL;
+void controller_share_with_data(controller *self, double audio_bitrate, double video_weight) {
+  data_pace *data = &self->pacer.data;
+  double after_audio = 1 - MIN_OF(audio_bitrate / self->nada.rate, 0.5);
+  data->part = after_audio * data->weight / (data->weight + video_weight);
 }
 
-bool controller_note_sent(controller *self, size_t size, weir_time now) {
-  ring *sent = &self->sent;
-  const sent_packet *oldest = NULL;
-  while ((oldest = oldest_unreported(self)) &&
-         (now - oldest->time > FORGET_AFTER || ring_count(sent) == MAX_UNREPORTED)) {
-    sent->first++;
+double controller_media_bitrate(const controller *self) {
+  double rate = self->nada.rate;
+  if (!pacer_is_shared(&self->pacer)) return rate;
+  double used = pacer_data_bitrate(&self->pacer);
+  return rate - MIN_OF(used, self->pacer.data.part * rate);
+}
+
+// Frames are bursts, so the pacer runs well ahead of the rate unless the path is known to be full.
+// Data may then take all that the bottleneck carries, if its own controller finds as much.
+static void set_pace(controller *self) {
+  const nada *control = &self->nada;
+  weir_time now = self->core->now;
+  double rate = control->rate;
+  double capacity = path_capacity(&self->path);
+  double headroom = rate > LONE_SHARE * capacity ? LONE_HEADROOM : 1;
+  pace next = {.media = headroom * controller_media_bitrate(self),
+               .total = rate,
+               .mode = control->draining ? PACE_STRICT : PACE_SMOOTH,
+               .leads_trains = nada_was_congested(control, now, NEARLY_FULL_FOR)};
+  if (!control->draining && !nada_is_limited(control, now)) {
+    next.mode = PACE_BURSTS;
+    next.total = capacity > 0 ? MAX_OF(capacity, rate) : UNLIMITED_BITRATE;
+    next.media = MAX_OF(MIN_OF(1.25 * rate, next.total), MIN_OF(2.5 * rate, STEEPEST_PACE_BITRATE));
+  }
+  self->pacer.pace = next;
+}
+
+bool controller_note_media(controller *self, size_t size, bool is_tracked) {
+  weir_time now = self->core->now;
+  size_t wire_bytes = size + IP_AND_UDP_BYTES;
+  history *sent = &self->history;
+  pacer_note_media(&self->pacer, wire_bytes);
+  if (!is_tracked) {
+    history_add_other(sent, wire_bytes);
+    return false;
   }
   // After a pause in sending there is nothing to have heard about.
-  if (!oldest || now - ((sent_packet *)ring_at(sent, sent->end - 1))->time > BACK_OFF_INTERVAL) {
+  if (!history_awaits_feedback(sent) || now - sent->last_sent_at > BACK_OFF_INTERVAL) {
     self->heard_at = now;
   }
-  sent_packet *packet = ring_push(sent);
-  if (packet) {
-    *packet =
-        (sent_packet){now, (uint16_t)(size + IP_AND_UDP_BYTES), pacer_is_probing(self->pacer)};
-  } else {
-    ring_restart(sent, sent->end + 1);
-  }
+  if (!self->estimated_at) self->estimated_at = now;
+  history_add(sent, wire_bytes, pacer_is_probing(&self->pacer), now);
 
   if (!self->active || now - self->heard_at < SILENCE_LIMIT) return false;
   self->heard_at += BACK_OFF_INTERVAL;
-  estimator_back_off(&self->estimator, now);
-  set_pace(self, now);
+  nada_back_off(&self->nada, now);
+  set_pace(self);
   return true;
 }
 
-static void add_to_probe(controller *self, const sent_packet *packet, const weir_time *arrived_at) {
-  if (self->probe.arrived == 0) {
-    if (!arrived_at) return;
-    self->probe.first_sent_at = packet->time;
-  }
-  // The rates are measured from the end of the first step.
-  bool first_step = packet->time == self->probe.first_sent_at;
-  self->probe.last_sent_at = packet->time;
-  if (!first_step) self->probe.sent_bytes += packet->size;
-  if (!arrived_at) return;
-  self->probe.arrived++;
-  self->probe.last_arrived_at = *arrived_at;
-  if (first_step) {
-    self->probe.first_arrived_at = *arrived_at;
-  } else {
-    self->probe.arrived_bytes += packet->size;
+void controller_note_data(controller *self, size_t wire_bytes, weir_priority priority) {
+  pacer_note_data(&self->pacer, wire_bytes, priority);
+  history_add_other(&self->history, wire_bytes);
+}
+
+static void take_probe(controller *self, const probe_result *result) {
+  weir_time now = self->core->now;
+  double before = self->nada.rate;
+  bool kept_up = nada_add_probe(&self->nada, &self->path, result);
+  // One that found much more is followed up, even if a frame in its midst made it fall short.
+  if (self->nada.rate > 1.3 * before) {
+    self->next_probe_at = now + (kept_up ? 0 : PROBE_INTERVAL / 4);
+  } else if (kept_up && self->nada.rate > 0.8 * PROBE_CEILING_BITRATE) {
+    self->next_probe_at = now + SETTLED_PROBE_INTERVAL;
   }
 }
 
-static void conclude_probe(controller *self, weir_time now) {
-  weir_time sending = self->probe.last_sent_at - self->probe.first_sent_at;
-  weir_time arriving = self->probe.last_arrived_at - self->probe.first_arrived_at;
-  if (self->probe.arrived >= MIN_PROBE_ARRIVALS && sending > 0 && arriving > 0) {
-    double before = self->estimator.target;
-    bool kept_up = estimator_add_probe(
-        &self->estimator, 8 * (double)self->probe.sent_bytes / seconds_of(sending),
-        8 * (double)self->probe.arrived_bytes / seconds_of(arriving));
-    // One that found much more is followed up, even if a frame in its midst made it fall short.
-    if (self->estimator.target > 1.3 * before)
-      self->next_probe_at = now + (kept_up ? 0 : PROBE_INTERVAL / 4);
-    else if (kept_up && self->estimator.target > 0.8 * PROBE_CEILING_BITRATE)
-      self->next_probe_at = now + SETTLED_PROBE_INTERVAL;
-  }
-  memset(&self->probe, 0, sizeof self->probe);
-}
-
-static void consider_probing(controller *self, weir_time now) {
-  const estimator *path = &self->estimator;
-  if (estimator_is_limited(path, now)) self->next_probe_at = now + PROBE_INTERVAL;
+static void consider_probing(controller *self) {
+  weir_time now = self->core->now;
+  const nada *control = &self->nada;
+  if (nada_is_limited(control, now)) self->next_probe_at = now + PROBE_INTERVAL;
   if (now < self->next_probe_at) return;
-  if (estimator_throughput(path, WEIR_SECOND / 2) > PROBE_CEILING_BITRATE / 2) return;
-  if (pacer_probe(self->pacer, MIN_OF(2 * path->target, PROBE_CEILING_BITRATE))) {
+  double throughput = path_throughput(&self->path, WEIR_SECOND / 2);
+  if (throughput > PROBE_CEILING_BITRATE / 2) return;
+  // A probe is too brief to notice other flows, so a source that fills the rate finds its own way.
+  if (throughput > 0.7 * control->rate && nada_was_congested(control, now, NEARLY_FULL_FOR)) return;
+  if (pacer_probe(&self->pacer, MIN_OF(2 * control->rate, PROBE_CEILING_BITRATE))) {
     self->next_probe_at = now + PROBE_INTERVAL;
   }
 }
 
-static void take_result(controller *self, const sent_packet *packet, const weir_time *arrived_at,
-                        weir_time now) {
-  if (!self->covered_since) self->covered_since = packet->time;
-  self->covered.tx_packets++;
-  self->covered.tx_bytes += packet->size;
-  if (arrived_at) {
-    self->covered.rx_packets++;
-    self->covered.rx_bytes += packet->size;
-    estimator_add_arrival(&self->estimator, packet->time, *arrived_at, packet->size);
-  } else if (!packet->probing) {
-    estimator_add_loss(&self->estimator);
+void controller_read_feedback(controller *self, reader body) {
+  weir_time now = self->core->now;
+  path *seen = &self->path;
+  weir_time newest_before = seen->last.sent_at;
+  if (!history_read_feedback(&self->history, body, now, seen, &self->probe)) return;
+  if (seen->last.sent_at > newest_before) {
+    seen->rtt += (MAX_OF(now - seen->last.sent_at, WEIR_MS) - seen->rtt) / (self->active ? 4 : 1);
   }
-  if (packet->probing) {
-    add_to_probe(self, packet, arrived_at);
-  } else if (self->probe.arrived > 0) {
-    conclude_probe(self, now);
-  }
-}
-
-void controller_read_feedback(controller *self, reader body, weir_time now) {
-  ring *sent = &self->sent;
-  arrival_report report;
-  if (!arrival_report_open(&report, body, self->last_reference)) return;
-  int64_t index = widen(sent->first, report.first_sequence, 16);
-  if (index >= sent->end || index + report.count <= sent->first) return;
-
-  // Packets that a lost report covered most likely arrived, and throughput must not dip for it.
-  bool report_lost = self->active && report.number != (uint8_t)(self->last_report_number + 1);
-  for (; sent->first < index; sent->first++) {
-    if (report_lost) estimator_add_bytes(&self->estimator, 0, oldest_unreported(self)->size);
-    memset(&self->probe, 0, sizeof self->probe);
-  }
-  for (unsigned i = 0; i < report.count && index < sent->end; i++, index++) {
-    weir_time arrived_at = 0;
-    bool arrived = arrival_report_next(&report, &arrived_at);
-    if (index < sent->first) continue;
-    take_result(self, oldest_unreported(self), arrived ? &arrived_at : NULL, now);
-    sent->first++;
-  }
-
   self->active = true;
   self->heard_at = now;
-  self->last_reference = CLAMP(report.reference, -INT32_MAX, INT32_MAX);
-  self->last_report_number = report.number;
-  estimator_update(&self->estimator, now);
-  set_pace(self, now);
-  consider_probing(self, now);
+  path_update(seen, now);
+  probe_result result;
+  if (probe_take_result(&self->probe, &result)) take_probe(self, &result);
+  nada_update(&self->nada, seen, now, self->core->wall_offset);
+  set_pace(self);
+  consider_probing(self);
 }
 
-weir_estimate controller_take_estimate(controller *self, weir_time now) {
-  weir_estimate estimate = self->covered;
-  estimate.duration = now - self->covered_since;
-  self->covered = (weir_estimate){0};
-  self->covered_since = now;
+weir_estimate controller_take_estimate(controller *self) {
+  weir_estimate estimate = self->history.settled;
+  estimate.duration = self->core->now - self->estimated_at;
+  self->history.settled = (weir_estimate){0};
+  self->estimated_at = self->core->now;
   return estimate;
+}
+
+weir_time controller_in_doubt_since(const controller *self) {
+  const path *seen = &self->path;
+  if (seen->reordering < SLIGHT_REORDERING) return WEIR_NEVER;
+  return self->core->now - seen->rtt - seen->reordering;
 }

@@ -1,45 +1,42 @@
-// The sender's side of congestion control: matches feedback to what was sent, and decides when to
-// probe and how fast the pacer may go.
+// The congestion control of one transport. It keeps one view of the path for all that is sent on
+// it, and sets one pacer by that (RFC 8699).
 #ifndef WEIR_CONGESTION_CONTROLLER_H
 #define WEIR_CONGESTION_CONTROLLER_H
 
-#include "base/cursor.h"
-#include "base/ring.h"
-#include "congestion/estimator.h"
+#include "congestion/history.h"
+#include "congestion/nada.h"
 #include "congestion/pacer.h"
 
 typedef struct controller {
-  estimator estimator;
-  pacer *pacer;
-  ring sent;    // by transport-wide sequence number, until reported
-  bool active;  // feedback has come
-  int64_t last_reference;
-  uint8_t last_report_number;
+  weir_core *core;
+  history history;
+  path path;
+  nada nada;
+  pacer pacer;
+  probe probe;
+  bool active;         // feedback has come
   weir_time heard_at;  // or when we last backed off for not hearing
-
-  // What has been reported of the probe that is under way.
-  struct {
-    unsigned arrived;
-    uint64_t sent_bytes, arrived_bytes;  // after the first packet's
-    weir_time first_sent_at, last_sent_at, first_arrived_at, last_arrived_at;
-  } probe;
-  weir_time next_probe_at;
-
-  weir_estimate covered;  // since controller_take_estimate
-  weir_time covered_since;
+  weir_time next_probe_at, estimated_at;
 } controller;
 
-void controller_init(controller *self, pacer *paced);
+void controller_init(controller *self, weir_core *core);
 void controller_release(controller *self);
 
-static inline uint16_t controller_next_sequence(const controller *self) {
-  return (uint16_t)self->sent.end;
-}
-// Uses up that sequence number. Returns whether the target changed.
-bool controller_note_sent(controller *self, size_t size, weir_time now);
+// An RTP packet of `size` bytes. One that `is_tracked` uses up the history's next sequence number.
+// Returns whether the rate changed.
+bool controller_note_media(controller *self, size_t size, bool is_tracked);
+// A packet of the data channels.
+void controller_note_data(controller *self, size_t wire_bytes, weir_priority priority);
 // `body` follows the feedback's two SSRCs.
-void controller_read_feedback(controller *self, reader body, weir_time now);
+void controller_read_feedback(controller *self, reader body);
+// Audio comes first, and the data channels' part of the rest is by their weight against the
+// video's.
+void controller_share_with_data(controller *self, double audio_bitrate, double video_weight);
+// The rate, less what the data channels use of their part.
+double controller_media_bitrate(const controller *self);
 // Leaves `target_bitrate` to the caller, who also knows the peer's REMB.
-weir_estimate controller_take_estimate(controller *self, weir_time now);
+weir_estimate controller_take_estimate(controller *self);
+// A packet that was sent after this and is missed by the peer may only have been overtaken.
+weir_time controller_in_doubt_since(const controller *self);
 
 #endif

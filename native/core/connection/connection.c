@@ -79,8 +79,9 @@ void weir_receiver_configure(weir_receiver *receiver, weir_transport *transport,
 void weir_connection_start_sctp(weir_connection *connection, weir_transport *transport,
                                 const weir_sctp_settings *settings) {
   if (connection->association) return;
-  connection->association = association_create(connection->core, transport->dtls, settings,
-                                               &connection->credit, connection->user);
+  connection->association =
+      association_create(connection->core, transport->dtls, &transport->controller, settings,
+                         &connection->credit, connection->user);
   if (!connection->association) {
     connection->core->callbacks.on_sctp_closed(connection->user, "out of memory", -1);
     return;

@@ -23,6 +23,7 @@ struct weir_transport {
   list link;
   ice_agent ice;
   dtls_session *dtls;
+  controller controller;
   rtp_session rtp;
   weir_transport_stats stats;
 };

@@ -87,7 +87,9 @@ weir_transport *weir_transport_create(weir_connection *connection, void *user) {
   transport->connection = connection;
   transport->user = user;
   ice_agent_init(&transport->ice, core, &for_ice, &transport->stats, user);
-  rtp_session_init(&transport->rtp, core, &transport->ice, &transport->stats, connection->user);
+  controller_init(&transport->controller, core);
+  rtp_session_init(&transport->rtp, core, &transport->ice, &transport->controller,
+                   &transport->stats, connection->user);
   list_append(&connection->transports, &transport->link);
   return transport;
 }
@@ -100,6 +102,7 @@ void weir_transport_destroy(weir_transport *transport) {
     weir_connection_stop_sctp(transport->connection);
   }
   rtp_session_release(&transport->rtp);
+  controller_release(&transport->controller);
   dtls_session_destroy(transport->dtls);
   ice_agent_release(&transport->ice);
   list_remove(&transport->link);

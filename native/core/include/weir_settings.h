@@ -114,6 +114,14 @@ typedef struct weir_signalled_stream {
   bool has_rtx;
 } weir_signalled_stream;
 
+// The default comes first.
+typedef enum weir_priority {
+  WEIR_PRIORITY_LOW,
+  WEIR_PRIORITY_VERY_LOW,
+  WEIR_PRIORITY_MEDIUM,
+  WEIR_PRIORITY_HIGH,
+} weir_priority;
+
 typedef struct weir_rtp_settings {
   char mid[WEIR_MAX_NAME_BYTES + 1];
   char rid[WEIR_MAX_RID_BYTES + 1];  // each simulcast layer has a sender or a receiver of its own
@@ -127,6 +135,7 @@ typedef struct weir_rtp_settings {
   double max_bitrate;  // or 0
   double weight;       // its part of its section's bitrate, or 0 for all of it
   double pause_below;  // the section's bitrate under which it leaves its part to the others
+  weir_priority priority;
   // For a receiver:
   weir_signalled_stream streams[WEIR_MAX_SIGNALLED_STREAMS];
   size_t stream_count;
@@ -138,14 +147,6 @@ typedef enum weir_reliability {
   WEIR_LIMITED_RETRANSMITS,
   WEIR_LIMITED_LIFETIME,
 } weir_reliability;
-
-// The default comes first.
-typedef enum weir_priority {
-  WEIR_PRIORITY_LOW,
-  WEIR_PRIORITY_VERY_LOW,
-  WEIR_PRIORITY_MEDIUM,
-  WEIR_PRIORITY_HIGH,
-} weir_priority;
 
 typedef struct weir_sctp_settings {
   uint16_t local_port, remote_port;

@@ -2,6 +2,8 @@
 
 #define REFERENCE_UNIT (64 * WEIR_MS)
 #define DELTA_UNIT ((weir_time)250)
+// A packet that was reported missing is reported again if it comes within this.
+#define LATE_PACKET_WAIT (500 * WEIR_MS)
 
 enum {
   MAX_LOGGED = 8192,
@@ -24,17 +26,35 @@ void arrival_log_release(arrival_log *log) {
   ring_release(&log->arrivals);
 }
 
+// When the packet arrived. Of a missing one, when that was noticed, as a negative number.
+static weir_time *entry(const arrival_log *log, int64_t index) {
+  return ring_at(&log->arrivals, index);
+}
+
+static void forget_old(arrival_log *log, int64_t room_for, weir_time now) {
+  for (ring *arrivals = &log->arrivals; arrivals->first < log->next; arrivals->first++) {
+    weir_time time = *entry(log, arrivals->first);
+    bool awaited = time < 0 && now + time < LATE_PACKET_WAIT;
+    if (awaited && room_for - arrivals->first < MAX_LOGGED) return;
+  }
+}
+
 void arrival_log_add(arrival_log *log, uint16_t sequence, weir_time now) {
   ring *arrivals = &log->arrivals;
   int64_t index = widen(arrivals->end, sequence, 16);
+  forget_old(log, index, now);
   if (!log->started || index - arrivals->first >= MAX_LOGGED ||
       arrivals->first - index >= MAX_LOGGED) {
     ring_restart(arrivals, index);
+    log->next = index;
   }
   log->started = true;
-  while (arrivals->end <= index && ring_push(arrivals)) {
+  for (weir_time *added = NULL; arrivals->end <= index && (added = ring_push(arrivals));) {
+    *added = -now;
   }
-  if (ring_has(arrivals, index)) *(weir_time *)ring_at(arrivals, index) = now;
+  if (!ring_has(arrivals, index) || *entry(log, index) > 0) return;
+  *entry(log, index) = now;
+  log->next = MIN_OF(log->next, index);
 }
 
 static void write_chunks(writer *out, const uint8_t *symbols, size_t count) {
@@ -54,23 +74,23 @@ static void write_chunks(writer *out, const uint8_t *symbols, size_t count) {
 }
 
 bool arrival_log_write(arrival_log *log, writer *out, uint32_t ssrc, uint32_t media_ssrc) {
-  ring *arrivals = &log->arrivals;
-  int64_t received = arrivals->first;
-  while (received < arrivals->end && !*(weir_time *)ring_at(arrivals, received)) received++;
+  const ring *arrivals = &log->arrivals;
+  int64_t received = log->next;
+  while (received < arrivals->end && *entry(log, received) <= 0) received++;
   if (received == arrivals->end) return false;
   // Chromium refuses a report in which nothing arrived, so a long run of losses is cut short.
-  arrivals->first = MAX_OF(arrivals->first, received - MAX_PER_REPORT / 2);
+  log->next = MAX_OF(log->next, received - MAX_PER_REPORT / 2);
 
-  int64_t reference = *(weir_time *)ring_at(arrivals, received) / REFERENCE_UNIT;
+  int64_t reference = *entry(log, received) / REFERENCE_UNIT;
   weir_time time = reference * REFERENCE_UNIT;
   uint8_t symbols[MAX_PER_REPORT];
   uint8_t delta_buffer[2 * MAX_PER_REPORT];
   writer deltas = writer_of(delta_buffer, sizeof delta_buffer);
   size_t count = 0;
-  for (; count < MIN_OF(ring_count(arrivals), MAX_PER_REPORT); count++) {
-    weir_time arrived_at = *(weir_time *)ring_at(arrivals, arrivals->first + (int64_t)count);
+  for (; count < MIN_OF((size_t)(arrivals->end - log->next), MAX_PER_REPORT); count++) {
+    weir_time arrived_at = *entry(log, log->next + (int64_t)count);
     symbols[count] = NOT_RECEIVED;
-    if (!arrived_at) continue;
+    if (arrived_at <= 0) continue;
     int64_t delta = (arrived_at - time) / DELTA_UNIT;
     if (delta < INT16_MIN || delta > INT16_MAX) break;
     symbols[count] = delta >= 0 && delta <= UINT8_MAX ? SMALL_DELTA : LARGE_DELTA;
@@ -80,14 +100,14 @@ bool arrival_log_write(arrival_log *log, writer *out, uint32_t ssrc, uint32_t me
 
   size_t start =
       rtcp_begin_feedback(out, RTCP_TRANSPORT_FEEDBACK, RTCP_TRANSPORT_WIDE, ssrc, media_ssrc);
-  write_u16(out, (uint64_t)arrivals->first);
+  write_u16(out, (uint64_t)log->next);
   write_u16(out, count);
   write_u24(out, (uint64_t)reference);
   write_u8(out, log->report_count++);
   write_chunks(out, symbols, count);
   write_bytes(out, written(&deltas));
   rtcp_end(out, start);
-  arrivals->first += (int64_t)count;
+  log->next += (int64_t)count;
   return true;
 }
 

@@ -6,9 +6,11 @@
 #include "base/ring.h"
 #include "rtcp/packet.h"
 
-// The receiver's side: arrival times by sequence number, until they are reported.
+// The receiver's side: arrival times by sequence number, until they and all before them are
+// reported or given up.
 typedef struct arrival_log {
   ring arrivals;
+  int64_t next;  // to be reported; a late packet sets it back
   bool started;
   uint8_t report_count;
 } arrival_log;
@@ -16,7 +18,7 @@ typedef struct arrival_log {
 void arrival_log_init(arrival_log *log);
 void arrival_log_release(arrival_log *log);
 void arrival_log_add(arrival_log *log, uint16_t sequence, weir_time now);
-// Writes one report and forgets what it covers. Returns false if there was nothing to report.
+// Writes one report. Returns false if there was nothing to report.
 bool arrival_log_write(arrival_log *log, writer *out, uint32_t ssrc, uint32_t media_ssrc);
 
 // The sender's side: a cursor over one report.

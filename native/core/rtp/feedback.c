@@ -6,6 +6,7 @@
 #define FEEDBACK_INTERVAL (100 * WEIR_MS)
 // Send times that have paused for this long may go on from another stream, on another clock.
 #define RESTART_AFTER WEIR_SECOND
+#define LEAST_MEASURED_TIME (700 * WEIR_MS)
 #define REMB_INTERVAL (500 * WEIR_MS)
 
 enum { MAX_REMB_SSRCS = 64 };
@@ -13,11 +14,14 @@ enum { MAX_REMB_SSRCS = 64 };
 static void send_remb(rtp_session *session) {
   feedback *self = &session->feedback;
   weir_time now = session->core->now;
-  estimator_update(self->remb, now);
-  double bitrate = self->remb->target;
+  path *seen = &self->remb->path;
+  seen->rtt = rtp_session_round_trip(session);
+  path_update(seen, now);
+  nada_update(&self->remb->nada, seen, now, session->core->wall_offset);
+  double bitrate = self->remb->nada.rate;
   if (bitrate > 0.97 * self->remb_sent && now - self->remb_sent_at < REMB_INTERVAL) return;
   // A guess would hold back a sender that knows better.
-  if (estimator_throughput(self->remb, WEIR_SECOND) == 0) return;
+  if (path_throughput(seen, LEAST_MEASURED_TIME) == 0) return;
   self->remb_sent = bitrate;
   self->remb_sent_at = now;
 
@@ -78,15 +82,14 @@ void feedback_note_for_remb(feedback *self, const rtp_packet *packet, uint32_t c
   }
   weir_time now = self->timer.core->now;
   if (!self->timed_at || now - self->timed_at > RESTART_AFTER) {
-    double target = MAX_OF(self->remb->target, self->timed_at ? 0 : START_BITRATE);
-    estimator_init(self->remb);
-    self->remb->target = target;
+    if (!self->timed_at) nada_init(&self->remb->nada);
+    path_init(&self->remb->path);
     self->timed_ssrc = packet->ssrc;
   }
   schedule(self);
   int32_t send_time = packet->extensions.absolute_send_time;
   if (send_time < 0 && packet->ssrc != self->timed_ssrc) {
-    estimator_add_bytes(self->remb, now, packet->size);
+    slices_add_bytes(&self->remb->path.slices, packet->size);
     return;
   }
   self->send_ticks = send_time >= 0 ? widen(self->send_ticks, (uint32_t)send_time, 24)
@@ -94,5 +97,5 @@ void feedback_note_for_remb(feedback *self, const rtp_packet *packet, uint32_t c
   self->send_ticks %= MAX_WIDENED_TICKS;
   weir_time sent_at = time_of_ticks(self->send_ticks, send_time >= 0 ? SEND_TIME_RATE : clock_rate);
   self->timed_at = now;
-  estimator_add_arrival(self->remb, sent_at, now, packet->size);
+  path_add_arrival(&self->remb->path, &(arrival){sent_at, now, packet->size, packet->size, false});
 }

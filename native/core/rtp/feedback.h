@@ -4,7 +4,7 @@
 #define WEIR_RTP_FEEDBACK_H
 
 #include "base/core.h"
-#include "congestion/estimator.h"
+#include "congestion/nada.h"
 #include "rtcp/transport_wide.h"
 #include "rtp/packet.h"
 
@@ -14,7 +14,10 @@ typedef struct feedback {
   uint32_t media_ssrc;
   bool transport_wide;  // was negotiated
 
-  estimator *remb;  // from the first packet that needs it
+  struct remb_estimator {
+    path path;
+    nada nada;
+  } * remb;  // from the first packet that needs it
   int64_t send_ticks;
   uint32_t timed_ssrc;  // without absolute send times, the stream whose timestamps stand in
   weir_time timed_at;

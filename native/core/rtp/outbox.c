@@ -74,11 +74,13 @@ outgoing *outbox_take(outbox *box, uint16_t *sequence, bool *again) {
   return packet;
 }
 
-void outbox_ask_again(outbox *box, uint16_t sequence, weir_time since) {
+void outbox_ask_again(outbox *box, uint16_t sequence, weir_time sent_since,
+                      weir_time resent_since) {
   int64_t index = widen(box->next, sequence, 16);
   if (index < box->packets.first || index >= box->next) return;
   outgoing *packet = at(box, index);
-  if (packet->resend || packet->resent_at > since || packet->resend_count == MAX_RESENDS) return;
+  if (packet->sent_at > sent_since || packet->resent_at > resent_since) return;
+  if (packet->resend || packet->resend_count == MAX_RESENDS) return;
   packet->resend = true;
   packet->resend_count++;
   box->next_resend = MIN_OF(box->next_resend, index);

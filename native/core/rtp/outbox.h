@@ -32,8 +32,9 @@ void outbox_clear(outbox *box);
 bool outbox_add(outbox *box, const outgoing *packet);
 // Returns a packet that was asked for again, or the next new one, or NULL. It stays in the box.
 outgoing *outbox_take(outbox *box, uint16_t *sequence, bool *again);
-// Marks a packet to be sent again, unless that was done after `since`.
-void outbox_ask_again(outbox *box, uint16_t sequence, weir_time since);
+// Marks a packet to be sent again, unless that was done after `resent_since` or it first left after
+// `sent_since`.
+void outbox_ask_again(outbox *box, uint16_t sequence, weir_time sent_since, weir_time resent_since);
 void outbox_forget_sent(outbox *box, weir_time sent_before);
 // Drops the waiting packets from `index` on.
 void outbox_truncate(outbox *box, int64_t index);

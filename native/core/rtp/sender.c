@@ -172,7 +172,7 @@ static void stop_sending(weir_sender *sender) {
   timer_stop(&sender->tone.timer);
   sender->tone.playing = false;
   outbox_clear(&sender->outbox);
-  if (sender->session) pacer_remove(&sender->session->pacer, &sender->flow);
+  if (sender->session) pacer_remove(&sender->session->controller->pacer, &sender->flow);
 }
 
 // With nothing in common it takes any, so that the first frame raises the mismatch.
@@ -291,6 +291,8 @@ void sender_configure(weir_sender *sender, rtp_session *session,
   }
   weir_codec_settings before = sender->codec ? *sender->codec : (weir_codec_settings){0};
   sender->settings = *settings;
+  sender->flow.weight =
+      (settings->weight > 0 ? settings->weight : 1) * weight_of_priority(settings->priority);
   if (sender->codec) sender->codec = sender_find_codec(sender, before.codec, 0);
   if (sender->codec && sender->codec->payload_type != before.payload_type) sender->codec = NULL;
   sender_refresh(sender);

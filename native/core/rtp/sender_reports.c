@@ -73,11 +73,14 @@ void sender_read_nack(weir_sender *sender, reader items) {
   if (ring_count(&sender->outbox.packets) == 0) return;
   // A request within a round trip of the last resend has crossed it.
   weir_time crossing = MAX_OF(rtp_session_round_trip(sender->session) * 3 / 4, MIN_RESEND_INTERVAL);
+  // The peer asks again if the packet does not turn up.
+  weir_time in_doubt_since = controller_in_doubt_since(sender->session->controller);
   while (items.left >= 4) {
     unsigned sequence = read_u16(&items);
     for (unsigned mask = (unsigned)read_u16(&items) << 1 | 1; mask; mask >>= 1, sequence++) {
       if (mask & 1)
-        outbox_ask_again(&sender->outbox, (uint16_t)sequence, sender->core->now - crossing);
+        outbox_ask_again(&sender->outbox, (uint16_t)sequence, in_doubt_since,
+                         sender->core->now - crossing);
     }
   }
   sender_transmit(sender);

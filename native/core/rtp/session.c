@@ -8,6 +8,8 @@
 #define DEFAULT_ROUND_TRIP (100 * WEIR_MS)
 #define ROUND_TRIP_LIFETIME (5 * WEIR_SECOND)
 #define ESTIMATE_INTERVAL WEIR_SECOND
+#define COARSE_STEP 0.05
+#define FINE_STEP 0.01
 
 enum { MAX_INCOMING_BYTES = 8192 };
 
@@ -23,15 +25,14 @@ void *ssrc_route_find(table *routes, uint32_t ssrc) {
   return entry ? OWNER(entry, ssrc_route, entry)->owner : NULL;
 }
 
-void rtp_session_init(rtp_session *session, weir_core *core, ice_agent *ice,
+void rtp_session_init(rtp_session *session, weir_core *core, ice_agent *ice, controller *congestion,
                       weir_transport_stats *stats, void *user) {
-  *session = (rtp_session){.core = core, .user = user, .ice = ice, .stats = stats};
+  *session = (rtp_session){
+      .core = core, .user = user, .ice = ice, .stats = stats, .controller = congestion};
   session->ssrc = random_u32() | 1;
   list_init(&session->senders);
   list_init(&session->receivers);
   feedback_init(&session->feedback, core);
-  pacer_init(&session->pacer, core);
-  controller_init(&session->controller, &session->pacer);
 }
 
 void rtp_session_release(rtp_session *session) {
@@ -39,8 +40,6 @@ void rtp_session_release(rtp_session *session) {
   LIST_EACH(receiver, &session->receivers, weir_receiver, session_link) receiver_leave(receiver);
   rtp_session_set_srtp(session, NULL);
   feedback_release(&session->feedback);
-  pacer_release(&session->pacer);
-  controller_release(&session->controller);
 }
 
 void rtp_session_set_srtp(rtp_session *session, srtp_session *srtp) {
@@ -88,10 +87,8 @@ static size_t protect_and_send(rtp_session *session, writer *out, bool rtcp) {
 
 void rtp_session_send(rtp_session *session, writer *out, bool is_tracked) {
   size_t size = protect_and_send(session, out, false);
-  pacer_note_sent(&session->pacer, size);
-  if (is_tracked && controller_note_sent(&session->controller, size, session->core->now)) {
+  if (controller_note_media(session->controller, size, is_tracked))
     rtp_session_review_bitrate(session);
-  }
 }
 
 writer rtp_session_begin_feedback(const rtp_session *session, packet_buffer *buffer) {
@@ -116,20 +113,29 @@ weir_time rtp_session_round_trip(const rtp_session *session) {
 
 double rtp_session_bitrate(const rtp_session *session) {
   double remb = session->remb_bitrate;
-  if (!session->controller.active) return remb;
-  double target = session->controller.estimator.target;
+  if (!session->controller->active) return remb;
+  double target = controller_media_bitrate(session->controller);
   return remb > 0 ? MIN_OF(remb, target) : target;
+}
+
+static bool differs(double bitrate, double from, double step) {
+  return bitrate < (1 - step) * from || bitrate > (1 + step) * from;
 }
 
 void rtp_session_review_bitrate(rtp_session *session) {
   weir_time now = session->core->now;
   double bitrate = rtp_session_bitrate(session);
-  bool moved = bitrate < 0.95 * session->shared_bitrate || bitrate > 1.05 * session->shared_bitrate;
-  if (!moved && now - session->estimate_reported_at < ESTIMATE_INTERVAL) return;
+  // On a full path, steps as coarse as the reports' would make the queue swing.
+  double step = pacer_is_on_full_path(&session->controller->pacer) ? FINE_STEP : COARSE_STEP;
+  bool reports = differs(bitrate, session->reported_bitrate, COARSE_STEP) ||
+                 now - session->estimate_reported_at >= ESTIMATE_INTERVAL;
+  if (reports || differs(bitrate, session->shared_bitrate, step))
+    rtp_session_share_bitrate(session);
+  if (!reports) return;
   session->estimate_reported_at = now;
-  rtp_session_share_bitrate(session);
-  if (!session->controller.active) return;
-  weir_estimate estimate = controller_take_estimate(&session->controller, now);
+  session->reported_bitrate = bitrate;
+  if (!session->controller->active) return;
+  weir_estimate estimate = controller_take_estimate(session->controller);
   estimate.target_bitrate = bitrate;
   session->core->callbacks.on_sender_bandwidth_estimation(session->user, &estimate);
 }

@@ -47,14 +47,13 @@ typedef struct rtp_session {
   weir_time round_trip;  // from receiver reports
   weir_time round_trip_at;
   feedback feedback;
-  pacer pacer;
-  controller controller;
-  double remb_bitrate;  // the peer's, or 0
-  double shared_bitrate;
+  controller *controller;  // the transport's
+  double remb_bitrate;     // the peer's, or 0
+  double shared_bitrate, reported_bitrate;
   weir_time estimate_reported_at;
 } rtp_session;
 
-void rtp_session_init(rtp_session *session, weir_core *core, ice_agent *ice,
+void rtp_session_init(rtp_session *session, weir_core *core, ice_agent *ice, controller *congestion,
                       weir_transport_stats *stats, void *user);
 // Its senders and receivers fall idle.
 void rtp_session_release(rtp_session *session);
@@ -70,7 +69,7 @@ writer rtp_session_begin_feedback(const rtp_session *session, packet_buffer *buf
 void rtp_session_send_rtcp(rtp_session *session, writer *out);
 
 weir_time rtp_session_round_trip(const rtp_session *session);
-// What may be sent in all, or 0 if the peer has given no feedback to tell.
+// What the media may send in all, or 0 if the peer has given no feedback to tell.
 double rtp_session_bitrate(const rtp_session *session);
 // Gives each sender its share of that.
 void rtp_session_share_bitrate(rtp_session *session);

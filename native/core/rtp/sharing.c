@@ -1,6 +1,6 @@
-// Divides a transport's bitrate. Audio is served first, from up to half. Each video section has an
-// equal claim on the rest, which its simulcast layers split by weight, and what a sender's own
-// limit leaves over goes to the others.
+// Divides a transport's bitrate. Audio is served first, from up to half. Each video section, and
+// the data channels together, have a claim on the rest by priority. A section's simulcast layers
+// split its claim by weight, and what a sender's own limit leaves over goes to the others.
 #include "rtp/sender.h"
 
 #define AUDIO_BITRATE 64e3
@@ -14,7 +14,7 @@
 enum { MAX_ROUNDS = 8 };
 
 static double weight_of(const weir_sender *sender) {
-  return sender->settings.weight > 0 ? sender->settings.weight : 1;
+  return sender->flow.weight;
 }
 
 static bool is_capped(const weir_sender *sender, double bitrate) {
@@ -34,8 +34,9 @@ static bool has_smaller_layer_going(const weir_sender *sender) {
 }
 
 // This may be called while a track goes through its senders, so they leave it a moment later.
-static void pause_layers(rtp_session *session, double section_bitrate) {
+static void pause_layers(rtp_session *session, double level) {
   LIST_EACH(sender, &session->senders, weir_sender, session_link) {
+    double section_bitrate = level * weight_of_priority(sender->settings.priority);
     double needed = sender->settings.pause_below * (sender->paused ? RESUME_MARGIN : 1);
     bool paused = sender_live_track(sender) && section_bitrate > 0 && section_bitrate < needed &&
                   has_smaller_layer_going(sender);
@@ -72,16 +73,17 @@ static void set_bitrate(weir_sender *sender, double bitrate) {
 }
 
 void rtp_session_share_bitrate(rtp_session *session) {
-  session->shared_bitrate = rtp_session_bitrate(session);
-  // What is lost is sent again, and that needs room too.
-  double total = session->shared_bitrate * PAYLOAD_SHARE *
-                 (1 - MIN_OF(session->controller.estimator.loss, 0.25));
   double audio_count = 0;
   double sections = 0;
   LIST_EACH(sender, &session->senders, weir_sender, session_link) {
     const weir_track *track = sender_live_track(sender);
     if (track) *(track->video ? &sections : &audio_count) += track->video ? weight_of(sender) : 1;
   }
+  controller_share_with_data(session->controller, audio_count * AUDIO_BITRATE, sections);
+  session->shared_bitrate = rtp_session_bitrate(session);
+  // What is lost is sent again, and that needs room too.
+  double total = session->shared_bitrate * PAYLOAD_SHARE *
+                 (1 - MIN_OF(session->controller->path.loss.ratio, 0.25));
   double audio = sections > 0 ? MIN_OF(audio_count * AUDIO_BITRATE, total / 2) : total;
   pause_layers(session, sections > 0 ? (total - audio) / sections : 0);
   double level = video_level(session, total - audio);

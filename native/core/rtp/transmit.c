@@ -6,7 +6,6 @@
 #define MAX_HISTORY_TIME (3 * WEIR_SECOND)
 
 enum {
-  PADDING_BYTES = 255,
   SEND_TIME_MASK = 0xffffff,
   // What a full packet has left for its MID and RID. A longer MID leaves it to be routed without.
   MAX_NAMES_BYTES = 28,
@@ -21,7 +20,7 @@ static rtp_extensions extensions_for(const weir_sender *sender, bool tracked, bo
   *(rtx ? &extensions.repaired_rid : &extensions.rid) = rid;
   extensions.absolute_send_time = (int32_t)(ticks_of(sent_at, SEND_TIME_RATE) & SEND_TIME_MASK);
   if (tracked && sender->settings.extensions.transport_sequence) {
-    extensions.transport_sequence = controller_next_sequence(&sender->session->controller);
+    extensions.transport_sequence = history_next_sequence(&sender->session->controller->history);
   }
   return extensions;
 }
@@ -47,6 +46,10 @@ static void send_packet(weir_sender *sender, outgoing *packet, uint16_t sequence
   if (packet->frame) header.extensions.audio_level = packet->frame->audio_level;
   header.extensions.orientation = packet->orientation;
   if (verbatim) header.extensions.transport_sequence = packet->transport_sequence;
+  if (verbatim && packet->transport_sequence >= 0) {
+    history_note_resent(&sender->session->controller->history,
+                        (uint16_t)packet->transport_sequence);
+  }
 
   packet_buffer buffer;
   writer out = packet_writer(&buffer);
@@ -88,7 +91,7 @@ static size_t backlog(const pacer_flow *flow, weir_time *since) {
 }
 
 // On the RTX stream, where its loss leaves no hole in the video.
-static bool send_padding(pacer_flow *flow) {
+static bool send_padding(pacer_flow *flow, uint8_t bytes) {
   weir_sender *sender = OWNER(flow, weir_sender, flow);
   const weir_codec_settings *codec = sender->codec;
   if (!codec || !codec->rtx) return false;
@@ -104,8 +107,8 @@ static bool send_padding(pacer_flow *flow) {
   writer out = packet_writer(&buffer);
   rtp_write_header(&out, &header, &sender->settings.extensions);
   buffer.bytes[0] |= RTP_PADDING_BIT;
-  write_zeros(&out, PADDING_BYTES - 1);
-  write_u8(&out, PADDING_BYTES);
+  write_zeros(&out, bytes - 1U);
+  write_u8(&out, bytes);
   count(sender, out.size, 0);
   sender->padding_packets++;
   rtp_session_send(sender->session, &out, true);
@@ -119,7 +122,7 @@ void sender_init_flow(weir_sender *sender) {
 
 void sender_transmit(weir_sender *sender) {
   if (sender->video) {
-    pacer_wake(&sender->session->pacer, &sender->flow);
+    pacer_wake(&sender->session->controller->pacer, &sender->flow);
   } else {
     while (send_next(&sender->flow)) {
     }

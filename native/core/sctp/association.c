@@ -96,7 +96,7 @@ static void on_work(timer *fired) {
   }
 }
 
-association *association_create(weir_core *core, dtls_session *dtls,
+association *association_create(weir_core *core, dtls_session *dtls, controller *congestion,
                                 const weir_sctp_settings *settings, int64_t *credit, void *user) {
   static const sctp_handlers handlers = {.sender = {channel_take_message, on_message_done},
                                          .send = send_packet,
@@ -113,7 +113,7 @@ association *association_create(weir_core *core, dtls_session *dtls,
   self->user = user;
   self->dtls = dtls;
   self->credit = credit;
-  sctp_endpoint_init(&self->endpoint, core, settings, credit, &handlers, self);
+  sctp_endpoint_init(&self->endpoint, core, congestion, settings, credit, &handlers, self);
   list_init(&self->channels);
   list_init(&self->unbuffered);
   flushes_init(&self->flushes, core, user);

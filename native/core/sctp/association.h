@@ -28,7 +28,7 @@ typedef struct association {
 } association;
 
 // `credit` outlives any one association, as the messages that it stands for do.
-association *association_create(weir_core *core, dtls_session *dtls,
+association *association_create(weir_core *core, dtls_session *dtls, controller *congestion,
                                 const weir_sctp_settings *settings, int64_t *credit, void *user);
 void association_destroy(association *self);
 // `rtt` is the path's, or 0 if that is not known.

@@ -7,7 +7,7 @@ enum {
   MAX_SHUTDOWN_ATTEMPTS = 5,
 };
 
-void sctp_endpoint_init(sctp_endpoint *self, const weir_core *core,
+void sctp_endpoint_init(sctp_endpoint *self, const weir_core *core, controller *congestion,
                         const weir_sctp_settings *settings, const int64_t *credit,
                         const sctp_handlers *handlers, void *user) {
   *self = (sctp_endpoint){.core = core,
@@ -21,7 +21,7 @@ void sctp_endpoint_init(sctp_endpoint *self, const weir_core *core,
                                        .on_reset = handlers->on_outgoing_reset}};
   list_init(&self->reconfig.streams);
   sctp_receiver_init(&self->receiver, core, credit);
-  sctp_sender_init(&self->sender, core, &handlers->sender, user);
+  sctp_sender_init(&self->sender, core, congestion, &handlers->sender, user);
   handshake *start = &self->handshake;
   sctp_init peer;
   if (!sctp_init_read_chunk(settings->local_init, &start->local)) {

@@ -38,7 +38,7 @@ typedef struct sctp_endpoint {
 } sctp_endpoint;
 
 // `credit` is what the reader has left of WEIR_RECEIVE_CREDIT.
-void sctp_endpoint_init(sctp_endpoint *self, const weir_core *core,
+void sctp_endpoint_init(sctp_endpoint *self, const weir_core *core, controller *congestion,
                         const weir_sctp_settings *settings, const int64_t *credit,
                         const sctp_handlers *handlers, void *user);
 // Ends it with no callback, telling the peer as a browser does. Its streams are released first.

@@ -16,10 +16,11 @@ static weir_time now_of(const sctp_sender *self) {
   return self->recovery.core->now;
 }
 
-void sctp_sender_init(sctp_sender *self, const weir_core *core,
+void sctp_sender_init(sctp_sender *self, const weir_core *core, controller *congestion,
                       const sctp_sender_handlers *handlers, void *user) {
   *self = (sctp_sender){
       .handlers = handlers,
+      .controller = congestion,
       .recovery = {.core = core, .board = {.on_done = handlers->on_message_done, .user = user}},
       .fresh_since = WEIR_NEVER,
       .resume_at = WEIR_NEVER};
@@ -161,6 +162,7 @@ static sent_chunk *cut_chunk(sctp_sender *self, sctp_stream *stream, size_t size
     message->number = stream->numbers[stream->next.unordered]++;
     message->references++;
   }
+  self->priority = stream->priority;
   sent->fsn = stream->fsn++;
   stream->offset += (uint32_t)size;
   stream->last_tsn = sent->tsn;
@@ -222,6 +224,8 @@ static outcome send_packet(sctp_sender *self, sctp_bundler *bundler, bool ignore
   }
   if (board->last_order == before) return last;
   recovery_on_packet(&self->recovery, before, bundler->out.size);
+  size_t wire_bytes = bundler->out.size - SCTP_COMMON_HEADER_BYTES + PACKET_OVERHEAD_BYTES;
+  controller_note_data(self->controller, wire_bytes, self->priority);
   sctp_bundler_flush(bundler);
   return last;
 }
@@ -244,9 +248,23 @@ static bool has_data(sctp_sender *self) {
          scheduler_pick(&self->scheduler);
 }
 
+// On a full path that video shares, the transport's controller sets the rate. Two would fight.
+static weir_time send_delay(sctp_sender *self) {
+  bbr *own = &self->recovery.congestion;
+  pacer *shared = &self->controller->pacer;
+  weir_time paced = pacer_data_delay(shared);
+  if (pacer_is_shared(shared) && pacer_is_on_full_path(shared)) {
+    double bdp = bytes_in(shared->pace.total, self->recovery.rack.smoothed_rtt);
+    return bbr_yield(own, bdp) ? paced : WEIR_NEVER;
+  }
+  weir_time delay = bbr_delay(own, now_of(self));
+  if (paced > delay) delivery_on_app_limited(&own->delivery);
+  return MAX_OF(delay, paced);
+}
+
 bool sctp_sender_is_ready(sctp_sender *self) {
   return has_data(self) && self->recovery.board.window_bytes < self->recovery.peer_window &&
-         bbr_delay(&self->recovery.congestion, now_of(self)) == 0;
+         send_delay(self) == 0;
 }
 
 static void send_data(sctp_sender *self, sctp_bundler *bundler) {
@@ -254,7 +272,7 @@ static void send_data(sctp_sender *self, sctp_bundler *bundler) {
   weir_time now = now_of(self);
   weir_time delay = 0;
   outcome last = PACKET_FULL;
-  while (last == PACKET_FULL && (delay = bbr_delay(&state->congestion, now)) == 0) {
+  while (last == PACKET_FULL && (delay = send_delay(self)) == 0) {
     last = send_packet(self, bundler, false);
   }
   if (last == NO_MEMORY) delay = RETRY_WITHOUT_MEMORY;

@@ -1,8 +1,9 @@
 // The sending half of an association: cuts messages into chunks, and sends them as fast as the
-// congestion controller and the peer's window allow (RFC 9260 §6.1).
+// congestion controllers and the peer's window allow (RFC 9260 §6.1).
 #ifndef WEIR_SCTP_SENDER_H
 #define WEIR_SCTP_SENDER_H
 
+#include "congestion/controller.h"
 #include "sctp/recovery.h"
 #include "sctp/scheduler.h"
 
@@ -16,6 +17,8 @@ typedef struct sctp_sender_handlers {
 
 typedef struct sctp_sender {
   const sctp_sender_handlers *handlers;
+  controller *controller;  // of the transport, which media may share
+  weir_priority priority;  // of the stream that sent the last new chunk
   scheduler scheduler;
   recovery recovery;
   // The peer leaves ordered messages undelivered that waited behind a loss, unless their TSNs are
@@ -27,7 +30,7 @@ typedef struct sctp_sender {
   weir_time resume_at;    // after pacing, or a lack of memory
 } sctp_sender;
 
-void sctp_sender_init(sctp_sender *self, const weir_core *core,
+void sctp_sender_init(sctp_sender *self, const weir_core *core, controller *congestion,
                       const sctp_sender_handlers *handlers, void *user);
 // After its streams.
 void sctp_sender_release(sctp_sender *self);

@@ -7,7 +7,7 @@
 
 #define TRACE_INTERVAL (100 * WEIR_MS)
 
-enum { DEFAULT_SEEDS = 2, BULK_MESSAGE_BYTES = 16384, BULK_BACKLOG_BYTES = 256 * 1024 };
+enum { DEFAULT_SEEDS = 3, BULK_MESSAGE_BYTES = 16384, BULK_BACKLOG_BYTES = 256 * 1024 };
 
 bed_state bed;
 static timer trace_timer;
@@ -39,15 +39,15 @@ static void run_once(void (*run)(void), const bed_path *path, unsigned long seed
   (void)snprintf(description, sizeof description, "%g,%d,%d%s seed %lu", path->bitrate / 1e6,
                  path->rtt_ms, path->queue_ms, path->codel ? " CoDel" : "", seed);
   figures_begin_run(description);
-  test_seed(seed);
+  test_reseed(seed);
+  // The time decides when flows drain and where timers fall, so it too is drawn from the seed.
+  sim_set_time(1000 * WEIR_SECOND + test_random(3600) * WEIR_SECOND + test_random(WEIR_SECOND));
   bed = (bed_state){.path = *path};
   bed.far = add_node();
   bed.bottleneck = &bed.far->in;
   bed.bottleneck->bitrate = path->bitrate;
   bed.bottleneck->queue = path->queue_ms * WEIR_MS;
   bed.bottleneck->codel = path->codel;
-  // Every run starts at the same time, give or take its seed, whatever ran before it.
-  sim_run(3600 * WEIR_SECOND - sim_now() % (3600 * WEIR_SECOND) + test_random(60 * WEIR_SECOND));
   started_at = sim_now();
   timer_init(&trace_timer, bed.far->core, trace);
   if (getenv("WEIR_TEST_TRACE")) timer_start(&trace_timer, 0);
@@ -162,7 +162,7 @@ void bed_wait(double seconds) {
 }
 
 typedef struct counts {
-  double video_bytes, bulk_bytes, frames_written, frames_skipped;
+  double video_bytes, bulk_bytes, frames_written, frames_read, delay_seconds;
 } counts;
 
 static counts counts_of(const bed_call *call) {
@@ -170,7 +170,8 @@ static counts counts_of(const bed_call *call) {
   if (!call->video) return found;
   found.video_bytes = (double)call->video->bytes;
   found.frames_written = call->source->frames_written;
-  found.frames_skipped = call->source->frames_written - call->video->frames;
+  found.frames_read = call->video->frames;
+  found.delay_seconds = seconds_of(call->video->total_delay);
   return found;
 }
 
@@ -192,8 +193,10 @@ void bed_measure(double seconds) {
     counts after = counts_of(call);
     call->video_bitrate = 8 * (after.video_bytes - before[i].video_bytes) / seconds;
     call->bulk_bitrate = 8 * (after.bulk_bytes - before[i].bulk_bytes) / seconds;
-    call->frames_delivered = 1 - (after.frames_skipped - before[i].frames_skipped) /
-                                     (after.frames_written - before[i].frames_written);
+    double frames = after.frames_read - before[i].frames_read;
+    call->frames_delivered = frames / (after.frames_written - before[i].frames_written);
+    call->frame_delay_ms =
+        1000 * (after.delay_seconds - before[i].delay_seconds) / frames - bed.path.rtt_ms / 2.0;
   }
   bed.tcp_bitrate = 8 * take_tcp_bytes() / seconds;
   bed.queue_ms = 1000 * seconds_of(sim_link_queue_percentile(link, 0.95));

@@ -25,6 +25,7 @@ typedef struct bed_call {
   // Payload that was delivered in the last bed_measure, in bits a second.
   double video_bitrate, bulk_bitrate;
   double frames_delivered;  // as a share of those written in that time
+  double frame_delay_ms;    // the mean, from being written to being read, less the path's own
 } bed_call;
 
 typedef struct bed_state {

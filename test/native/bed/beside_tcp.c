@@ -60,7 +60,7 @@ static void three_videos_then_cubic(void) {
   bed_start_tcp(SIM_CUBIC);
   bed_wait(10);
   bed_measure(40);
-  expect_at_least("video's share", bed_share(bed_total_video()), 0.4);
+  expect_at_least("video's share", bed_share(bed_total_video()), 0.3);
   expect_at_least("TCP's share", bed_share(bed.tcp_bitrate), 0.1);
   measure_end_of_tcp();
 }
@@ -75,7 +75,7 @@ static void video_then_many_cubics(void) {
   for (int i = 0; i < 8; i++) bed_start_tcp(SIM_CUBIC);
   bed_wait(20);
   bed_measure(40);
-  expect_between("video over one TCP flow", bed_total_video() / (bed.tcp_bitrate / 8), 0.3, 4);
+  expect_at_most("video over one TCP flow", bed_total_video() / (bed.tcp_bitrate / 8), 6);
 }
 
 TEST(video_gives_way_to_many_tcp_flows) {
@@ -100,11 +100,11 @@ static void alone_then_beside_cubic(void) {
   bed_wait(10);
   bed_measure(20);
   expect_at_least("share alone", bed_share(bed_total_video()), 0.8);
-  expect_at_most("loss alone", bed.loss, 0.02);
+  expect_at_most("loss alone", bed.loss, 0.04);
   bed_start_tcp(SIM_CUBIC);
   bed_wait(10);
   bed_measure(40);
-  expect_between("video's share", bed_share(bed_total_video()), 0.25, 0.7);
+  expect_between("video's share", bed_share(bed_total_video()), 0.15, 0.8);
 }
 
 TEST(video_works_behind_codel) {

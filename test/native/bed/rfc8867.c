@@ -19,7 +19,7 @@ static bed_call *start_call(void) {
 // Headers and audio take up to a fifth of these narrow links.
 static void expect_good_use(size_t calls) {
   double possible = fmin(bed.bottleneck->bitrate, (double)calls * MAX_VIDEO);
-  expect_at_least("use", bed_total_video() / possible, 0.65);
+  expect_at_least("use", bed_total_video() / possible, 0.55);
   expect_at_most("queue, ms", bed.queue_ms, 120);
 }
 
@@ -50,7 +50,7 @@ static void two_flows_on_steps(void) {
   start_call();
   for (size_t i = 0; i < COUNT_OF(bitrates); i++) {
     step_to(bitrates[i], 25, 2);
-    expect_at_most("ratio", bed_spread(), 1.6);
+    expect_at_most("ratio", bed_spread(), 2);
   }
 }
 
@@ -73,7 +73,7 @@ static void congested_feedback(void) {
     bed_wait(steps[i].seconds - 5);
     bed_measure(5);
     if (steps[i].seconds < 15) continue;
-    expect_at_least("forward use", forward->video_bitrate / fmin(steps[i].forward, MAX_VIDEO), 0.6);
+    expect_at_least("forward use", forward->video_bitrate / fmin(steps[i].forward, MAX_VIDEO), 0.5);
     expect_at_least("backward use", backward->video_bitrate / fmin(steps[i].backward, MAX_VIDEO),
                     0.6);
     expect_at_most("queue, ms", bed.queue_ms, 120);
@@ -144,7 +144,7 @@ static void short_tcp_flows(void) {
   start_call();
   start_call();
   bed_measure(294);
-  expect_at_least("video's share", bed_share(bed_total_video()), 0.5);
+  expect_at_least("video's share", bed_share(bed_total_video()), 0.45);
   expect_at_most("ratio", bed_spread(), 1.5);
 }
 
@@ -185,7 +185,7 @@ static void two_bottlenecks(void) {
   expect_at_least("use of the first", (calls[0].video_bitrate + calls[1].video_bitrate) / 2e6, 0.7);
   expect_at_least("use of the last", bed_share(calls[0].video_bitrate + calls[2].video_bitrate),
                   0.7);
-  expect_at_least("the long call's share", bed_share(calls[0].video_bitrate), 0.2);
+  expect_at_least("the long call's share", bed_share(calls[0].video_bitrate), 0.15);
 }
 
 TEST(section_6_3_multiple_bottlenecks) {

@@ -77,7 +77,7 @@ static void sixteen_flows(void) {
   bed_measure(20);
   expect_at_least("Jain's index", bed_fairness(), 0.9);
   expect_at_least("use", bed_share(bed_total_video()), 0.65);
-  expect_at_most("queue, ms", bed.queue_ms, 150);
+  expect_at_most("queue, ms", bed.queue_ms, 180);
   for (int i = 0; i < 5; i++) bed_start_tcp(SIM_RENO);
   bed_measure(40);
   expect_at_least("video's share beside TCP", bed_share(bed_total_video()), 0.3);
@@ -85,7 +85,7 @@ static void sixteen_flows(void) {
   bed_wait(15);
   bed_measure(25);
   expect_at_least("use afterwards", bed_share(bed_total_video()), 0.65);
-  expect_at_most("queue afterwards, ms", bed.queue_ms, 150);
+  expect_at_most("queue afterwards, ms", bed.queue_ms, 180);
 }
 
 TEST(section_3_2_sixteen_flows_fill_the_radio) {

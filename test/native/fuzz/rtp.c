@@ -84,7 +84,8 @@ static void add_to_number(const fuzz_step *step, size_t offset, int64_t base) {
 static void receive_rtcp(const fuzz_step *step) {
   rtp_session *session = &us->transport->rtp;
   bool nack = step->size > 0 && (step->data[0] & 31) == RTCP_NACK;
-  add_to_number(step, 12, nack ? own->sender->outbox.next : session->controller.sent.first);
+  add_to_number(step, 12,
+                nack ? own->sender->outbox.next : session->controller->history.sent.first);
   route_rtcp(session, step_bytes(step));
 }
 

@@ -197,9 +197,9 @@ TEST(a_hiccup_does_not_cut_the_target_below_a_source_that_uses_little_of_it) {
   connect_through(10e6, WEIR_SECOND, 80 * WEIR_MS);
   sim_watch(sim_source_create(a->node, WEIR_CODEC_VP8, 800e3), a, b);
   sim_run(10 * WEIR_SECOND);
-  bottleneck->delay += 80 * WEIR_MS;
+  bottleneck->delay += 120 * WEIR_MS;
   CHECK(run_watching(600 * WEIR_MS, 0, 1e6) != WEIR_NEVER);
-  bottleneck->delay -= 80 * WEIR_MS;
+  bottleneck->delay -= 120 * WEIR_MS;
   sim_run(600 * WEIR_MS);
   CHECK(run_watching(5 * WEIR_SECOND, 0, 1.5e6) == WEIR_NEVER);
   sim_finish();

@@ -172,7 +172,7 @@ TEST(a_huge_frame_is_one_far_above_the_target_and_waits_for_the_pacer) {
   CHECK_EQUAL(a->sent.huge_frames_sent, 2);
   CHECK_BETWEEN(a->sent.total_encoded_bytes_target - before.total_encoded_bytes_target, 358e3,
                 362e3);
-  // At 10 Mbit/s, the 85 packets that follow the first burst wait 40 ms on average.
-  CHECK_BETWEEN(a->sent.total_packet_send_delay, 3 * WEIR_SECOND, 4 * WEIR_SECOND);
+  // At 10 Mbit/s on the wire, the 85 packets that follow the first burst wait 45 ms on average.
+  CHECK_BETWEEN(a->sent.total_packet_send_delay, 3300 * WEIR_MS, 4300 * WEIR_MS);
   sim_finish();
 }

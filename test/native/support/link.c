@@ -67,12 +67,14 @@ weir_time sim_link_carry(sim_link *link, weir_time now, size_t wire_size) {
   if (link->down || test_chance(link->loss)) return WEIR_NEVER;
   if (link->bitrate > 0 && !enqueue(link, now, wire_size)) return WEIR_NEVER;
   link->bytes += wire_size;
-  weir_time arrival = MAX_OF(link->busy_until, now) + link->delay;
+  weir_time arrival = (link->polices ? now : MAX_OF(link->busy_until, now)) + link->delay;
   if (link->ordered_jitter > 0) {
     weir_time behind_last = link->last_arrival + time_to_send(link, wire_size);
     weir_time jittered = arrival + half_bell(link->ordered_jitter);
-    arrival = link->last_arrival = MAX_OF(jittered, behind_last);
+    arrival = MAX_OF(jittered, behind_last);
   }
+  if (link->slot > 0) arrival += link->slot - arrival % link->slot;
+  link->last_arrival = arrival;
   return arrival + test_random((uint32_t)link->jitter + 1);
 }
 

@@ -123,6 +123,7 @@ static weir_delivery on_frame(void *user, weir_frame *frame, weir_time now) {
   viewer->last_rtp_timestamp = frame->rtp_timestamp;
   viewer->timestamp_error = frame->timestamp - captured_at;
   viewer->largest_frame = MAX_OF(viewer->largest_frame, frame->size);
+  viewer->total_delay += now - captured_at;
   viewer->longest_delay = MAX_OF(viewer->longest_delay, now - captured_at);
   return (weir_delivery){0};
 }

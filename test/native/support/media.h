@@ -46,7 +46,7 @@ typedef struct sim_viewer {
   uint32_t frames, keyframes, gaps, last_number, last_rtp_timestamp;
   size_t largest_frame;
   uint64_t bytes;
-  weir_time last_timestamp, longest_delay;
+  weir_time last_timestamp, longest_delay, total_delay;
   weir_time timestamp_error;  // of the last frame: its timestamp less when it was captured
 } sim_viewer;
 

@@ -5,7 +5,7 @@
 #define START_TIME (1000 * WEIR_SECOND)
 #define WALL_OFFSET (1700000000 * WEIR_SECOND)
 
-enum { MAX_NODES = 8 };
+enum { MAX_NODES = 8, DTLS_HANDSHAKE = 22, USUAL_HANDSHAKE_BYTES = 600 };
 
 struct weir_socket {
   list link;
@@ -22,6 +22,11 @@ static weir_time now = START_TIME;
 
 weir_time sim_now(void) {
   return now;
+}
+
+void sim_set_time(weir_time time) {
+  CHECK(node_count == 0);
+  now = time;
 }
 
 static weir_socket *find_socket(const weir_address *address) {
@@ -75,7 +80,9 @@ void sim_inject(const sim_packet *packet, weir_time delay) {
 
 static void carry(sim_link *link, sim_packet *packet) {
   if (link->down || (link->filter && !link->filter(packet))) return;
-  weir_time arrival = sim_link_carry(link, now, packet->size + IP_AND_UDP_BYTES);
+  // The length of a signature varies, whatever the seed, and must not change the run.
+  size_t size = packet->data[0] == DTLS_HANDSHAKE ? USUAL_HANDSHAKE_BYTES : packet->size;
+  weir_time arrival = sim_link_carry(link, now, size + IP_AND_UDP_BYTES);
   if (arrival != WEIR_NEVER) sim_inject(packet, arrival - now);
 }
 

@@ -30,6 +30,8 @@ sim_node *sim_add_node(const weir_callbacks *callbacks);
 // Frees the nodes, whose connections and tracks must have gone.
 void sim_end(void);
 weir_time sim_now(void);
+// Only while there are no nodes.
+void sim_set_time(weir_time time);
 
 // Moves to the next event, or to `limit` if that comes first.
 void sim_step(weir_time limit);

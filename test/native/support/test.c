@@ -3,7 +3,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "base/random.h"
+
 static uint64_t random_state, core_random_state;
+static int last_draw_bytes;
 
 void test_fail(const char *file, int line, const char *text) {
   (void)fprintf(stderr, "%s:%d: not true: %s\n", file, line, text);
@@ -35,6 +38,14 @@ void test_seed(uint64_t seed) {
   core_random_state = ~seed;
 }
 
+void test_reseed(uint64_t seed) {
+  // The core draws many bytes at once. One such draw shows how many, and is then used up.
+  uint8_t byte = 0;
+  for (last_draw_bytes = 0; last_draw_bytes == 0;) random_fill(&byte, 1);
+  while (--last_draw_bytes > 0) random_fill(&byte, 1);
+  test_seed(seed);
+}
+
 uint32_t test_random(uint32_t below) {
   CHECK(below > 0);
   return (uint32_t)(next_random(&random_state) % below);
@@ -47,6 +58,7 @@ int __wrap_RAND_bytes(unsigned char *out, int size);
 
 int __wrap_RAND_bytes(unsigned char *out, int size) {
   for (int i = 0; i < size; i++) out[i] = (unsigned char)next_random(&core_random_state);
+  last_draw_bytes = size;
   return 1;
 }
 // NOLINTEND(bugprone-reserved-identifier)

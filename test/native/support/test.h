@@ -25,6 +25,8 @@ void test_check_equal(const char *file, int line, const char *text, double value
 
 // Seeded the same for every test, or by WEIR_TEST_SEED.
 void test_seed(uint64_t seed);
+// Also uses up the random bytes that the core holds, so that nothing before has any effect.
+void test_reseed(uint64_t seed);
 uint32_t test_random(uint32_t below);
 bool test_chance(double probability);
 void test_random_fill(uint8_t *out, size_t size);

@@ -1,66 +1,128 @@
-// Draws docs/congestion.svg from a run of the simulator, and prints the figures of that run.
+// Draws docs/congestion.svg and docs/sharing.svg from runs of the simulator, and prints their figures.
 // Usage: npm test -- native && node scripts/plot-congestion.mjs
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 
 const root = new URL('..', import.meta.url);
-const runner = process.argv[2] ?? new URL('.build/sanitize/weir_tests', root).pathname;
-const [WIDTH, LEFT, RIGHT] = [760, 56, 16];
+const [WIDTH, LEFT, RIGHT, CHART_HEIGHT] = [760, 56, 16, 250];
+const [GREY, ORANGE] = ['#6b727b', '#c2570c'];
+const COLOURS = ['#0b6bcb', '#1a8a4a', '#8a3ffc', '#b3261e', '#00838f'];
+const ROWS_PER_SECOND = 10;
 
-/** @typedef {{ top: number, height: number, max: number, ticks: number[], title: string }} Panel */
+/** @typedef {{ top: number, height: number, ticks: number[], unit: string }} Panel */
+/** @typedef {{ name: string, colour: string, values: number[] }} Curve */
+/** @typedef {{ title: string, rates: Curve[], queue: number[] }} Chart */
+
 /** @type {Panel} */
-const RATE = { top: 30, height: 190, max: 4, ticks: [0, 1, 2, 3, 4], title: 'Mbit/s' };
+const RATE = { top: 30, height: 120, ticks: [0, 1, 2, 3, 4], unit: 'Mbit/s' };
 /** @type {Panel} */
-const QUEUE = { top: 262, height: 80, max: 400, ticks: [0, 200, 400], title: 'Queue, ms' };
+const QUEUE = { top: 168, height: 50, ticks: [0, 150, 300], unit: 'ms' };
 
-const lines = execFileSync(runner, ['follows_a_link_that_steps_down_and_up'], {
-  env: { ...process.env, WEIR_TEST_TRACE: '1' },
-  encoding: 'utf8',
-}).split('\n');
-
-// Each is the time, the capacity, the target and the queue.
-const rows = lines
-  .filter((line) => line.startsWith('trace,'))
-  .map((line) => line.split(',').slice(1).map(Number));
-const start = rows[0]?.[0] ?? 0;
-const duration = (rows.at(-1)?.[0] ?? 0) - start;
-
-/** @param {number} seconds */
-const x = (seconds) => (LEFT + (seconds / duration) * (WIDTH - LEFT - RIGHT)).toFixed(1);
-/** @param {Panel} panel @param {number} value */
-const y = ({ top, height, max }, value) => (top + height * (1 - value / max)).toFixed(1);
-
-/** @param {Panel} panel */
-function grid(panel) {
-  const ticks = panel.ticks.map(
-    (tick) =>
-      `<path d="M${LEFT} ${y(panel, tick)}H${WIDTH - RIGHT}" stroke="#e2e5e9"/>` +
-      `<text x="${LEFT - 8}" y="${y(panel, tick)}" dy="4" text-anchor="end">${tick}</text>`,
-  );
-  return [...ticks, `<text x="${LEFT}" y="${panel.top - 10}">${panel.title}</text>`];
+/**
+ * Runs one test, and returns a function that gives a column of its trace.
+ * @param {string} program @param {string} test
+ */
+function trace(program, test) {
+  const settings = { WEIR_TEST_TRACE: '1', WEIR_BED_PATH: '3,50,200', WEIR_BED_SEEDS: '1' };
+  const lines = execFileSync(new URL(`.build/${program}`, root).pathname, [test], {
+    env: { ...process.env, ...settings },
+    encoding: 'utf8',
+  }).split('\n');
+  console.log(lines.filter((line) => !line.startsWith('trace,')).join('\n'));
+  const rows = lines.filter((line) => line.startsWith('trace,')).map((line) => line.split(','));
+  return (/** @type {number} */ column) => rows.map((row) => Number(row[column] ?? 0));
 }
 
-/** @param {Panel} panel @param {number} column @param {number} unit @param {string} colour */
-function curve(panel, column, unit, colour) {
-  const points = rows.map(
-    (row) => `${x((row[0] ?? 0) - start)},${y(panel, (row[column] ?? 0) / unit)}`,
-  );
-  return `<polyline fill="none" stroke="${colour}" stroke-width="1.5" points="${points.join(' ')}"/>`;
+/** Mbit/s over the last second, from a count of bytes. @param {number[]} counts */
+const rateOf = (counts) =>
+  counts.map((bytes, row) => (8 * (bytes - (counts[row - ROWS_PER_SECOND] ?? 0))) / 1e6);
+
+/** @returns {Chart} */
+function steps() {
+  const column = trace('address/weir_tests', 'follows_a_link_that_steps_down_and_up');
+  const rates = [
+    { name: 'capacity', colour: GREY, values: column(2).map((bits) => bits / 1e6) },
+    { name: 'target', colour: COLOURS[0] ?? GREY, values: column(3).map((bits) => bits / 1e6) },
+  ];
+  return { title: 'A link that steps down and up', rates, queue: column(4) };
 }
 
-const seconds = Array.from({ length: Math.floor(duration / 10) + 1 }, (_, i) => 10 * i);
-const svg = [
-  `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} 372" font-family="sans-serif" font-size="12" fill="#444">`,
-  '<rect width="100%" height="100%" fill="#fff"/>',
-  ...grid(RATE),
-  ...grid(QUEUE),
-  ...seconds.map((at) => `<text x="${x(at)}" y="362" text-anchor="middle">${at} s</text>`),
-  curve(RATE, 1, 1e6, '#8a919a'),
-  curve(RATE, 2, 1e6, '#0b6bcb'),
-  curve(QUEUE, 3, 1, '#c2570c'),
-  `<text x="${WIDTH - 130}" y="20" fill="#6b727b">capacity</text>`,
-  `<text x="${WIDTH - 60}" y="20" fill="#0b6bcb">target</text>`,
-  '</svg>\n',
-];
-writeFileSync(new URL('docs/congestion.svg', root), svg.join('\n'));
-console.log(lines.filter((line) => !line.startsWith('trace,')).join('\n'));
+/**
+ * The bed's columns are the time, the queue and TCP's bytes, and then each call's video and data.
+ * @param {string} title @param {string} test @returns {Chart}
+ */
+function onBed(title, test) {
+  const column = trace('bed/weir_bed', test);
+  const rates = [
+    { name: 'TCP', colour: GREY, values: rateOf(column(3)) },
+    { name: 'data', colour: GREY, values: rateOf(column(5)) },
+    ...COLOURS.map((colour, call) => ({
+      name: 'video',
+      colour,
+      values: rateOf(column(4 + 2 * call)),
+    })),
+  ];
+  return { title, rates: rates.filter(({ values }) => values.some(Boolean)), queue: column(2) };
+}
+
+/** @param {Chart} chart */
+function draw({ title, rates, queue }) {
+  /** @param {number} row */
+  const x = (row) => (LEFT + (row / queue.length) * (WIDTH - LEFT - RIGHT)).toFixed(1);
+  /** @param {Panel} panel @param {number} value */
+  const y = ({ top, height, ticks }, value) =>
+    (top + height * (1 - Math.min(value / Math.max(...ticks), 1))).toFixed(1);
+  /** @param {Panel} panel */
+  const grid = (panel) => [
+    ...panel.ticks.map(
+      (tick) =>
+        `<path d="M${LEFT} ${y(panel, tick)}H${WIDTH - RIGHT}" stroke="#e2e5e9"/>` +
+        `<text x="${LEFT - 6}" y="${y(panel, tick)}" dy="4" text-anchor="end">${tick}</text>`,
+    ),
+    `<text transform="translate(16 ${panel.top + panel.height / 2}) rotate(-90)" text-anchor="middle">${panel.unit}</text>`,
+  ];
+  /** @param {Panel} panel @param {Curve} curve */
+  const line = (panel, { colour, values }) => {
+    const points = values.map((value, row) => `${x(row)},${y(panel, value)}`);
+    return `<polyline fill="none" stroke="${colour}" stroke-width="1.3" points="${points.join(' ')}"/>`;
+  };
+  const queued = { name: 'queue', colour: ORANGE, values: queue };
+  const legend = [...rates, queued].map(
+    ({ name, colour }) => `<tspan dx="12" fill="${colour}">${name}</tspan>`,
+  );
+  const seconds = Array.from({ length: Math.ceil(queue.length / 100) }, (_, i) => 10 * i);
+  return [
+    `<text x="${LEFT}" y="18" font-weight="bold">${title}</text>`,
+    `<text x="${WIDTH - RIGHT}" y="18" text-anchor="end">${legend.join('')}</text>`,
+    ...grid(RATE),
+    ...grid(QUEUE),
+    ...seconds.map(
+      (at) => `<text x="${x(at * ROWS_PER_SECOND)}" y="236" text-anchor="middle">${at} s</text>`,
+    ),
+    ...rates.map((curve) => line(RATE, curve)),
+    line(QUEUE, queued),
+  ];
+}
+
+/** @param {string} file @param {Chart[]} charts */
+function write(file, charts) {
+  const svg = [
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${charts.length * CHART_HEIGHT}" font-family="sans-serif" font-size="12" fill="#444">`,
+    '<rect width="100%" height="100%" fill="#fff"/>',
+    ...charts.flatMap((chart, index) => [
+      `<g transform="translate(0 ${index * CHART_HEIGHT})">`,
+      ...draw(chart),
+      '</g>',
+    ]),
+    '</svg>\n',
+  ];
+  writeFileSync(new URL(`docs/${file}`, root), svg.join('\n'));
+}
+
+write('congestion.svg', [steps()]);
+write('sharing.svg', [
+  onBed('Beside a bulk channel of its own', 'video_keeps_its_share_when_its_own_channel_starts'),
+  onBed('Beside a CUBIC transfer', 'video_keeps_its_share_when_cubic_starts'),
+  onBed('Two videos', 'a_later_video_gets_half'),
+  onBed('Five videos', 'five_videos_share_evenly'),
+]);

@@ -1,4 +1,4 @@
-/** @import { MediaStreamTrack, RTCPeerConnection, nonstandard } from 'weir-rtc' */
+/** @import { MediaStreamTrack, RTCPeerConnection } from 'weir-rtc' */
 
 /**
  * One library, behind what the scenarios need of it. Each has a file here, under its name, with
@@ -11,7 +11,7 @@
  *   answers a broadcast's offer, with all candidates
  * @property {() => number} [framesHeld] in native memory
  * @property {() => RTCPeerConnection} createConnection
- * @property {() => nonstandard.RTCVideoSource} createVideoSource
+ * @property {(maxBitrate: number) => VideoInput} createVideoInput
  * @property {(track: MediaStreamTrack, onFrame: () => void) => void} readVideo in its usual way
  * @property {(track: MediaStreamTrack, onPicture: OnPicture, maxFps?: number) => void} readPictures
  * @property {(clip: Int16Array) => MediaStreamTrack} playAudio loops 48 kHz mono in real time
@@ -40,6 +40,12 @@
  * @typedef {object} Invitation
  * @property {string} offer with all candidates
  * @property {(answer: string) => Promise<unknown>} accept resolves when media can be sent
+ */
+
+/**
+ * @typedef {object} VideoInput
+ * @property {MediaStreamTrack} track
+ * @property {(picture: { width: number, height: number, data: Uint8Array }) => void} write in I420
  */
 
 /** @typedef {(picture: { data: ArrayBufferView }) => void} OnPicture in I420 */

@@ -1,4 +1,4 @@
-import { AudioSource, EncodedSource, RTCPeerConnection, nativeUsage, nonstandard } from 'weir-rtc';
+import { AudioSource, EncodedSource, RTCPeerConnection, VideoSource, nativeUsage } from 'weir-rtc';
 import { answerTo, invitationTo, openStandardPair } from './standard.mjs';
 
 /** @import { Peer } from './peer.mjs' */
@@ -6,8 +6,11 @@ import { answerTo, invitationTo, openStandardPair } from './standard.mjs';
 /** @type {Peer['createConnection']} */
 export const createConnection = () => new RTCPeerConnection();
 
-/** @type {Peer['createVideoSource']} */
-export const createVideoSource = () => new nonstandard.RTCVideoSource();
+/** @type {Peer['createVideoInput']} */
+export function createVideoInput(maxBitrate) {
+  const source = new VideoSource({ maxBitrate });
+  return { track: source.track, write: (picture) => source.write({ ...picture, format: 'I420' }) };
+}
 
 /** @type {Peer['openPair']} */
 export const openPair = () => openStandardPair(createConnection);

@@ -18,8 +18,14 @@ const sinks = new Set();
 /** @type {Peer['createConnection']} */
 export const createConnection = () => new wrtc.RTCPeerConnection({ iceServers: [] });
 
-/** @type {Peer['createVideoSource']} */
-export const createVideoSource = () => new wrtc.nonstandard.RTCVideoSource();
+/**
+ * Only the encoding's `maxBitrate` limits it.
+ * @type {Peer['createVideoInput']}
+ */
+export function createVideoInput() {
+  const source = new wrtc.nonstandard.RTCVideoSource();
+  return { track: source.createTrack(), write: (picture) => source.onFrame(picture) };
+}
 
 /** @type {Peer['openPair']} */
 export const openPair = () => openStandardPair(createConnection);

@@ -6,7 +6,7 @@ const [WIDTH, HEIGHT, FPS] = [320, 180, 30];
 const MAX_BITRATE = 4_000_000;
 
 function noisePicture() {
-  const data = new Uint8ClampedArray((WIDTH * HEIGHT * 3) / 2).fill(128);
+  const data = new Uint8Array((WIDTH * HEIGHT * 3) / 2).fill(128);
   for (let at = 0; at < WIDTH * HEIGHT; at++) data[at] = 104 + 48 * Math.random();
   return { width: WIDTH, height: HEIGHT, data };
 }
@@ -15,15 +15,15 @@ function noisePicture() {
 export default async function createVideoSender(peerName) {
   const peer = await loadPeer(peerName);
   const pc = peer.createConnection();
-  const source = peer.createVideoSource();
+  const source = peer.createVideoInput(MAX_BITRATE);
   const pictures = Array.from({ length: 16 }, noisePicture);
   let written = 0;
   return {
     pc,
     addVideo() {
-      pc.addTransceiver(source.createTrack(), { sendEncodings: [{ maxBitrate: MAX_BITRATE }] });
+      pc.addTransceiver(source.track, { sendEncodings: [{ maxBitrate: MAX_BITRATE }] });
       setInterval(
-        () => source.onFrame(pictures[written++ % pictures.length] ?? noisePicture()),
+        () => source.write(pictures[written++ % pictures.length] ?? noisePicture()),
         1000 / FPS,
       );
     },

@@ -38,4 +38,36 @@ describe('bandwidth estimates', () => {
       assert.equal(target.bitrate, bitrate);
     });
   }
+
+  it("are shared among a connection's videos by priority", async () => {
+    const pc = peer();
+    const cameras = [source('video/VP8'), source('video/VP8')];
+    const targets = cameras.map((camera) =>
+      record(camera, 'targetbitrate', (each) => each.bitrate),
+    );
+    const { sender } = pc.addTransceiver(cameras[0].track, {
+      sendEncodings: [{ priority: 'high' }],
+    });
+    const other = pc.addTrack(cameras[1].track);
+    assert.equal(sender.getParameters().encodings[0].priority, 'high');
+    assert.equal(other.getParameters().encodings[0].priority, 'low');
+    await connect(pc, peer());
+    const [keyFrame] = syntheticClip({ frameBytes: 200 }).frames;
+    const shareAs = (ratio) =>
+      until(() => {
+        for (const camera of cameras) camera.write(keyFrame.data);
+        return Math.abs(targets[0].at(-1) / targets[1].at(-1) / ratio - 1) < 0.01;
+      });
+    await shareAs(4);
+
+    const parameters = sender.getParameters();
+    parameters.encodings[0].priority = 'urgent';
+    await assert.rejects(sender.setParameters(parameters), {
+      name: 'TypeError',
+      message: /priority/,
+    });
+    parameters.encodings[0].priority = 'very-low';
+    await sender.setParameters(parameters);
+    await shareAs(0.5);
+  });
 });

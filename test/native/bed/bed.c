@@ -12,6 +12,7 @@ enum { DEFAULT_SEEDS = 3, BULK_MESSAGE_BYTES = 16384, BULK_BACKLOG_BYTES = 256 *
 bed_state bed;
 static timer trace_timer;
 static weir_time started_at;
+static uint64_t stopped_tcp_bytes;
 
 static sim_node *add_node(void) {
   weir_callbacks callbacks = sim_callbacks();
@@ -20,14 +21,18 @@ static sim_node *add_node(void) {
   return node;
 }
 
-// The time, the capacity and the queue in ms. Then for each call its source's target, and the bytes
-// of video and of bulk data that it has delivered.
+static uint64_t tcp_bytes(void) {
+  uint64_t bytes = stopped_tcp_bytes;
+  for (size_t i = 0; i < bed.tcp_count; i++) bytes += sim_tcp_bytes(bed.tcp[i]);
+  return bytes;
+}
+
+// The time, the queue in ms, and the bytes delivered: by TCP, then by each call's video and data.
 static void trace(timer *fired) {
-  printf("trace,%.1f,%.0f,%.0f", seconds_of(sim_now() - started_at), bed.bottleneck->bitrate,
-         1000 * seconds_of(MAX_OF(bed.bottleneck->busy_until - sim_now(), 0)));
+  printf("trace,%.1f,%.0f,%.0f", seconds_of(sim_now() - started_at),
+         1000 * seconds_of(MAX_OF(bed.bottleneck->busy_until - sim_now(), 0)), (double)tcp_bytes());
   for (const bed_call *call = bed.calls; call < bed.calls + bed.call_count; call++) {
-    printf(",%.0f,%.0f,%.0f", call->source ? call->source->target.median : 0,
-           call->video ? (double)call->video->bytes : 0,
+    printf(",%.0f,%.0f", call->video ? (double)call->video->bytes : 0,
            call->bulk ? (double)call->bulk_reader->received_bytes : 0);
   }
   printf("\n");
@@ -49,6 +54,7 @@ static void run_once(void (*run)(void), const bed_path *path, unsigned long seed
   bed.bottleneck->queue = path->queue_ms * WEIR_MS;
   bed.bottleneck->codel = path->codel;
   started_at = sim_now();
+  stopped_tcp_bytes = 0;
   timer_init(&trace_timer, bed.far->core, trace);
   if (getenv("WEIR_TEST_TRACE")) timer_start(&trace_timer, 0);
   run();
@@ -154,6 +160,7 @@ void bed_start_tcp(sim_tcp_kind kind) {
 }
 
 void bed_stop_tcp(void) {
+  stopped_tcp_bytes = tcp_bytes();
   while (bed.tcp_count > 0) sim_tcp_stop(bed.tcp[--bed.tcp_count]);
 }
 
@@ -175,16 +182,10 @@ static counts counts_of(const bed_call *call) {
   return found;
 }
 
-static double take_tcp_bytes(void) {
-  uint64_t bytes = 0;
-  for (size_t i = 0; i < bed.tcp_count; i++) bytes += sim_tcp_take_bytes(bed.tcp[i]);
-  return (double)bytes;
-}
-
 void bed_measure(double seconds) {
   counts before[COUNT_OF(bed.calls)] = {0};
   for (size_t i = 0; i < bed.call_count; i++) before[i] = counts_of(&bed.calls[i]);
-  take_tcp_bytes();
+  uint64_t tcp_before = tcp_bytes();
   sim_link *link = bed.bottleneck;
   sim_link_reset_counts(link);
   bed_wait(seconds);
@@ -198,7 +199,7 @@ void bed_measure(double seconds) {
     call->frame_delay_ms =
         1000 * (after.delay_seconds - before[i].delay_seconds) / frames - bed.path.rtt_ms / 2.0;
   }
-  bed.tcp_bitrate = 8 * take_tcp_bytes() / seconds;
+  bed.tcp_bitrate = 8 * (double)(tcp_bytes() - tcp_before) / seconds;
   bed.queue_ms = 1000 * seconds_of(sim_link_queue_percentile(link, 0.95));
   double packets = (double)link->overflows;
   for (size_t i = 0; i < COUNT_OF(link->queue_histogram); i++) packets += link->queue_histogram[i];

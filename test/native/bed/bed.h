@@ -2,7 +2,7 @@
 //
 // WEIR_BED_SEEDS=N       runs each case on N seeds
 // WEIR_BED_PATH=3,50,200 runs only this path: Mbit/s, round trip and queue in ms
-// WEIR_TEST_TRACE=1      prints the rates and the queue every 100 ms
+// WEIR_TEST_TRACE=1      prints the queue and what has been delivered every 100 ms
 #ifndef TEST_BED_BED_H
 #define TEST_BED_BED_H
 

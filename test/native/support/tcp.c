@@ -100,10 +100,8 @@ sim_tcp *sim_tcp_start(sim_node *node, sim_tcp_kind kind) {
   return flow;
 }
 
-uint64_t sim_tcp_take_bytes(sim_tcp *flow) {
-  uint64_t bytes = flow->acked_bytes;
-  flow->acked_bytes = 0;
-  return bytes;
+uint64_t sim_tcp_bytes(const sim_tcp *flow) {
+  return flow->acked_bytes;
 }
 
 void sim_tcp_stop(sim_tcp *flow) {

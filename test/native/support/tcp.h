@@ -15,8 +15,8 @@ typedef struct sim_tcp sim_tcp;
 sim_tcp *sim_tcp_start(sim_node *node, sim_tcp_kind kind);
 // Files of 30 to 50 KB, each on a new connection, with pauses of 10 s on average (RFC 8868 §5.1).
 sim_tcp *sim_tcp_start_browsing(sim_node *node, sim_tcp_kind kind, bool begins_idle);
-// What has been acknowledged since the last call.
-uint64_t sim_tcp_take_bytes(sim_tcp *flow);
+// What has been acknowledged.
+uint64_t sim_tcp_bytes(const sim_tcp *flow);
 void sim_tcp_stop(sim_tcp *flow);
 
 #endif

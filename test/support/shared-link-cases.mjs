@@ -38,6 +38,7 @@ async function counters({ from, to }) {
   };
 }
 
+/** @returns {Promise<{ shares: number[], data: number, frames: number, queueMs: number }>} */
 async function measure(link, calls, seconds) {
   const before = await Promise.all(calls.map(counters));
   const startMs = performance.now();
@@ -57,6 +58,7 @@ async function measure(link, calls, seconds) {
 }
 
 const ratioOf = (shares) => Math.max(...shares) / Math.min(...shares);
+/** @type {(numbers: number[]) => number} */
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 /** @param {Stage} stage @param {number} [fixedBitrate] of a camera that ignores the target */
@@ -67,7 +69,7 @@ export async function besideOwnChannel(stage, fixedBitrate) {
   await call.from.call('startBulk');
   await sleep(5);
   const { shares, data, frames, queueMs } = await measure(link, [call], 20);
-  return { video: shares[0], both: shares[0] + data, frames, queueMs };
+  return { video: sum(shares), both: sum(shares) + data, frames, queueMs };
 }
 
 /** @param {Stage} stage */
@@ -81,7 +83,7 @@ export async function besideCubic(stage) {
   ]);
   await sleep(10);
   const { queueMs } = await measure(link, [call], 5);
-  return { video: shares[0], tcp: (100 * tcpBitrate) / LINK.bitrate, queueAfterMs: queueMs };
+  return { video: sum(shares), tcp: (100 * tcpBitrate) / LINK.bitrate, queueAfterMs: queueMs };
 }
 
 /** The ratio of the two shares, from 20 s after the later flow began. @param {Stage[]} stages */

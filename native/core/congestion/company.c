@@ -15,8 +15,6 @@
 #define LONGEST_PAUSE (140 * WEIR_SECOND)
 #define RAMP_DELAY (5 * WEIR_SECOND)
 #define CLEAR_QUEUE (8 * WEIR_MS)
-// Gaps between arrivals then tell too little.
-#define HIGH_JITTER (5 * WEIR_MS)
 
 static bool takes_too_much(const path *seen, double share, double rate) {
   double least = MAX_OF(TOO_MUCH * path_capacity(seen), 0.85 * rate);

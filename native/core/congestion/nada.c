@@ -27,7 +27,6 @@
 // falling with the rate on links whose gaps hide their bitrate.
 #define GUESSED_CAPACITY 12e6
 #define PLAUSIBLE_CAPACITY 80e6
-#define HIGH_JITTER (5 * WEIR_MS)
 
 #define CLEAR_QUEUE (10 * WEIR_MS)
 #define OVERLOAD_QUEUE (90 * WEIR_MS)

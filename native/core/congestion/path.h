@@ -9,6 +9,8 @@
 
 // A queue shorter than this is taken for none (QEPS in RFC 8698).
 #define EMPTY_QUEUE (5 * WEIR_MS)
+// Above this, the gaps between arrivals tell too little of the bottleneck.
+#define HIGH_JITTER (5 * WEIR_MS)
 // Less than this is put right before anybody asks for a packet again.
 #define SLIGHT_REORDERING (5 * WEIR_MS)
 

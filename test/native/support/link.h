@@ -14,11 +14,11 @@ typedef struct sim_link {
   double loss;
   double bitrate;   // 0 for no limit
   weir_time queue;  // how long a packet may wait for that bitrate
-  bool codel;       // the queue also drops as RFC 8289 says
-  bool polices;     // it drops what such a queue would, but makes nothing wait
   // As a radio does, it stops for about `stall`, after about `stall_interval` of work.
   weir_time stall, stall_interval;
   weir_time slot;  // as on a cable or mobile link, packets come out only at multiples of this
+  bool codel;      // the queue also drops as RFC 8289 says
+  bool polices;    // it drops what such a queue would, but makes nothing wait
   bool down;
   // Sees each packet first, may change it, and returns whether it goes on.
   bool (*filter)(struct sim_packet *packet);

@@ -20,10 +20,11 @@ enum result {
   IN_PROGRESS = 6,
 };
 
-enum {
-  REQUEST_HEADER_BYTES = CHUNK_HEADER_BYTES + 16,
-  MAX_STREAMS_PER_REQUEST = (MAX_CHUNK_BYTES - REQUEST_HEADER_BYTES) / 2,
-};
+// The peer resets its own side of each stream in turn. Chromium puts all that it owes into one
+// request, and stalls for good if that is more than a packet holds, about 580. So we stay no more
+// than two requests ahead of it, unless it keeps us waiting for longer than this and a round trip.
+#define CATCH_UP_WAIT (250 * WEIR_MS)
+enum { MAX_STREAMS_PER_REQUEST = 256 };
 
 void reconfig_start(reconfig *self, uint32_t local_tsn, uint32_t peer_tsn, uint16_t stream_count) {
   self->number = local_tsn;
@@ -61,6 +62,7 @@ void reconfig_answer(reconfig *self, sctp_bundler *replies) {
       !reassembly_reset(&receiver->reassembly, frame_bytes(self->held))) {
     return;
   }
+  self->lead = MAX_OF(self->lead - (int64_t)(self->held->size / 2), -UINT16_MAX);
   reconfig_release(self);
   sctp_receiver_acknowledge(receiver, replies, true);
   conclude(self, PERFORMED, replies);
@@ -102,7 +104,10 @@ static void take_response(reconfig *self, reader body) {
   if (result == IN_PROGRESS || result == ALREADY_IN_PROGRESS) return;
   self->number++;
   self->attempts = 0;
+  const recovery *state = &self->sender->recovery;
+  self->retry_at = state->core->now + state->rack.smoothed_rtt + CATCH_UP_WAIT;
   LIST_EACH(stream, &self->streams, sctp_stream, link) {
+    self->lead++;
     end_reset(self, stream, result == PERFORMED || result == NOTHING_TO_DO);
   }
 }
@@ -132,8 +137,16 @@ static void gather_streams(reconfig *self) {
   self->last_tsn = (uint32_t)scoreboard_cumulative(&self->sender->recovery.board);
 }
 
+static bool waits_for_peer(const reconfig *self) {
+  return self->attempts == 0 && self->lead >= MAX_STREAMS_PER_REQUEST;
+}
+
 void reconfig_request(reconfig *self, sctp_bundler *bundler) {
   const recovery *state = &self->sender->recovery;
+  if (waits_for_peer(self)) {
+    if (state->core->now < self->retry_at) return;
+    self->lead = 0;
+  }
   if (self->attempts == 0) gather_streams(self);
   if (list_is_empty(&self->streams) || (self->attempts > 0 && state->core->now < self->retry_at)) {
     return;
@@ -151,5 +164,5 @@ void reconfig_request(reconfig *self, sctp_bundler *bundler) {
 }
 
 weir_time reconfig_deadline(const reconfig *self) {
-  return list_is_empty(&self->streams) ? WEIR_NEVER : self->retry_at;
+  return list_is_empty(&self->streams) && !waits_for_peer(self) ? WEIR_NEVER : self->retry_at;
 }

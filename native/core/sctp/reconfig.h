@@ -23,6 +23,8 @@ typedef struct reconfig {
   uint32_t results[2];  // of the last two, by the low bit of their numbers
   weir_frame *held;     // the streams of the expected one, which waits for this TSN:
   int64_t held_until;
+
+  int64_t lead;  // streams that we have reset, less those that the peer has
 } reconfig;
 
 void reconfig_start(reconfig *self, uint32_t local_tsn, uint32_t peer_tsn, uint16_t stream_count);

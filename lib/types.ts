@@ -1,7 +1,11 @@
 /** The public types that are not classes. */
-export type { AudioSourceEventMap, AudioSourceOptions, ClearedAudio } from './audio/audio-source';
-export type * from './audio/pcm';
-export type { ToneSourceOptions } from './audio/tone-source';
+export type {
+  AudioSourceEventMap,
+  AudioSourceOptions,
+  ClearedAudio,
+} from './media/audio/audio-source';
+export type * from './media/audio/pcm';
+export type { ToneSourceOptions } from './media/audio/tone-source';
 export type {
   RTCBundlePolicy,
   RTCConfiguration,
@@ -17,16 +21,19 @@ export type {
   RTCIceGatheringState,
   RTCPeerConnectionState,
 } from './connection/states';
-export type { RTCDataChannelInit } from './data/channel-init';
+export type { RTCDataChannelInit } from './connection/data/channel-init';
 export type { RTCPriorityType } from './platform/priority';
 export type {
   BinaryType,
   DataChannelMessageEvent,
   RTCDataChannelEventMap,
   RTCDataChannelState,
-} from './data/rtc-data-channel';
-export type { RTCDataChannelEventInit } from './data/rtc-data-channel-event';
-export type { RTCSctpTransportEventMap, RTCSctpTransportState } from './data/rtc-sctp-transport';
+} from './connection/data/rtc-data-channel';
+export type { RTCDataChannelEventInit } from './connection/data/rtc-data-channel-event';
+export type {
+  RTCSctpTransportEventMap,
+  RTCSctpTransportState,
+} from './connection/data/rtc-sctp-transport';
 export type {
   RTCIceCandidateInit,
   RTCIceCandidateType,
@@ -35,9 +42,9 @@ export type {
   RTCIceServerTransportProtocol,
   RTCIceTcpCandidateType,
   RTCLocalIceCandidateInit,
-} from './ice/rtc-ice-candidate';
-export type { RTCPeerConnectionIceErrorEventInit } from './ice/rtc-peer-connection-ice-error-event';
-export type { RTCPeerConnectionIceEventInit } from './ice/rtc-peer-connection-ice-event';
+} from './connection/ice/rtc-ice-candidate';
+export type { RTCPeerConnectionIceErrorEventInit } from './connection/ice/rtc-peer-connection-ice-error-event';
+export type { RTCPeerConnectionIceEventInit } from './connection/ice/rtc-peer-connection-ice-event';
 export type * from './media/encoded-frame';
 export type {
   BitratePolicy,
@@ -46,38 +53,38 @@ export type {
   EncodedWriteOptions,
   KeyFrameRequestEvent,
   TargetBitrateEvent,
-} from './media/encoded-source';
+} from './media/encoded/encoded-source';
 export type { MediaStreamEventMap, MediaStreamInit } from './media/media-stream';
 export type { MediaStreamTrackEventMap, MediaStreamTrackState } from './media/media-stream-track';
 export type { MediaStreamTrackEventInit } from './media/media-stream-track-event';
 export type { TrackReader } from './media/track-reader';
 export type { NativeUsage } from './native/usage';
-export type { RTCSignalingState } from './negotiation/descriptions';
-export type { RTCOfferOptions } from './negotiation/negotiator';
+export type { RTCSignalingState } from './connection/negotiation/descriptions';
+export type { RTCOfferOptions } from './connection/negotiation/negotiator';
 export type {
   RTCLocalSessionDescriptionInit,
   RTCSdpType,
   RTCSessionDescriptionInit,
-} from './negotiation/rtc-session-description';
+} from './connection/negotiation/rtc-session-description';
 export type { RTCErrorDetailType, RTCErrorInit } from './platform/rtc-error';
 export type { RTCErrorEventInit } from './platform/rtc-error-event';
 export type { WarningEvent } from './platform/warning-event';
-export type * from './rtp/parameters';
-export type { RTCDTMFSenderEventMap } from './rtp/rtc-dtmf-sender';
-export type { RTCDTMFToneChangeEventInit } from './rtp/rtc-dtmf-tone-change-event';
-export type { RTCRtpReceiverEventMap } from './rtp/rtc-rtp-receiver';
+export type * from './connection/rtp/parameters';
+export type { RTCDTMFSenderEventMap } from './connection/rtp/rtc-dtmf-sender';
+export type { RTCDTMFToneChangeEventInit } from './connection/rtp/rtc-dtmf-tone-change-event';
+export type { RTCRtpReceiverEventMap } from './connection/rtp/rtc-rtp-receiver';
 export type {
   BandwidthEstimationEvent,
   PictureLossEvent,
   RTCRtpSenderEventMap,
-} from './rtp/rtc-rtp-sender';
-export type { RTCTrackEventInit } from './rtp/rtc-track-event';
-export type * from './stats/types';
-export type { FrameSplitterOptions } from './camera/frame-splitter';
+} from './connection/rtp/rtc-rtp-sender';
+export type { RTCTrackEventInit } from './connection/rtp/rtc-track-event';
+export type * from './connection/stats/types';
+export type { FrameSplitterOptions } from './media/encoded/frame-splitter';
 export type {
   RTCDtlsTransportEventMap,
   RTCDtlsTransportState,
-} from './transport/rtc-dtls-transport';
+} from './connection/transport/rtc-dtls-transport';
 export type {
   RTCIceCandidatePair,
   RTCIceGathererState,
@@ -85,14 +92,14 @@ export type {
   RTCIceRole,
   RTCIceTransportEventMap,
   RTCIceTransportState,
-} from './transport/rtc-ice-transport';
+} from './connection/transport/rtc-ice-transport';
 export type {
   Picture,
   PictureInit,
   PictureReaderOptions,
   PictureRotation,
   PixelFormat,
-} from './video/picture';
-export type { VideoEncodingOptions, VideoSourceEventMap } from './video/picture-source';
-export type { TestPatternSourceOptions } from './video/test-pattern-source';
-export type { VideoSourceOptions } from './video/video-source';
+} from './media/video/picture';
+export type { VideoEncodingOptions, VideoSourceEventMap } from './media/video/picture-source';
+export type { TestPatternSourceOptions } from './media/video/test-pattern-source';
+export type { VideoSourceOptions } from './media/video/video-source';

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { MediaFileError, MediaRecorder } from '../files';
-import type { RTCRtpCodec } from '../rtp/parameters';
-import { RTCRtpReceiver } from '../rtp/rtc-rtp-receiver';
+import type { RTCRtpCodec } from '../connection/rtp/parameters';
+import { RTCRtpReceiver } from '../connection/rtp/rtc-rtp-receiver';
 import { WhepClient, type SessionCloseEvent } from '../whip';
 import type { RecordCommand } from './command-line';
 import { formatBytes, formatDuration, Meter } from './status';

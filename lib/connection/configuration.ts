@@ -1,4 +1,4 @@
-import { parseServerUrl } from '../ice/server-url';
+import { parseServerUrl } from './ice/server-url';
 import {
   isObject,
   optional,

@@ -1,14 +1,14 @@
 import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { Association } from '../data/association';
+import { Association } from './data/association';
 import { addon, subscribe, unsubscribe, type NativeListener } from '../native/addon';
 import type { NativeCertificate, NativeConnection } from '../native/binding';
 import type { ConnectionEvent } from '../native/events';
-import { Descriptions } from '../negotiation/descriptions';
-import { IceRestart } from '../negotiation/ice-restart';
-import { NegotiationNeeded } from '../negotiation/negotiation-needed';
-import { Negotiator } from '../negotiation/negotiator';
-import { RemoteTracks } from '../negotiation/remote-tracks';
+import { Descriptions } from './negotiation/descriptions';
+import { IceRestart } from './negotiation/ice-restart';
+import { NegotiationNeeded } from './negotiation/negotiation-needed';
+import { Negotiator } from './negotiation/negotiator';
+import { RemoteTracks } from './negotiation/remote-tracks';
 import { MAX_UINT32 } from '../platform/arguments';
 import { domError } from '../platform/errors';
 import { fireWith } from '../platform/events';
@@ -16,9 +16,9 @@ import { internal } from '../platform/interface';
 import { queueTask } from '../platform/tasks';
 import type { WarningEvent } from '../platform/warning-event';
 import { randomBytes } from '../platform/random';
-import { Transceivers } from '../rtp/transceivers';
-import { StatsCollector } from '../stats/collector';
-import { Transports } from '../transport/transports';
+import { Transceivers } from './rtp/transceivers';
+import { StatsCollector } from './stats/collector';
+import { Transports } from './transport/transports';
 import {
   checkInitialConfiguration,
   updatedConfiguration,

@@ -1,32 +1,32 @@
 import { MEDIA_KINDS } from '../codecs/supported';
-import { toChannelOptions, type RTCDataChannelInit } from '../data/channel-init';
-import type { RTCDataChannel } from '../data/rtc-data-channel';
-import type { RTCSctpTransport } from '../data/rtc-sctp-transport';
-import { toCandidateInit, type RTCIceCandidateInit } from '../ice/rtc-ice-candidate';
+import { toChannelOptions, type RTCDataChannelInit } from './data/channel-init';
+import type { RTCDataChannel } from './data/rtc-data-channel';
+import type { RTCSctpTransport } from './data/rtc-sctp-transport';
+import { toCandidateInit, type RTCIceCandidateInit } from './ice/rtc-ice-candidate';
 import { toStreams, type MediaStream } from '../media/media-stream';
 import { MediaStreamTrack } from '../media/media-stream-track';
-import { addCandidate } from '../negotiation/add-candidate';
-import type { RTCSignalingState } from '../negotiation/descriptions';
-import type { RTCOfferOptions } from '../negotiation/negotiator';
+import { addCandidate } from './negotiation/add-candidate';
+import type { RTCSignalingState } from './negotiation/descriptions';
+import type { RTCOfferOptions } from './negotiation/negotiator';
 import {
   toDescriptionInit,
   toSdpType,
   type RTCLocalSessionDescriptionInit,
   type RTCSessionDescription,
   type RTCSessionDescriptionInit,
-} from '../negotiation/rtc-session-description';
+} from './negotiation/rtc-session-description';
 import { nullable, requireArgument, toDictionary, toEnum, toInstance } from '../platform/arguments';
 import { listenersChanged, TypedEventTarget, type EventHandler } from '../platform/event-target';
 import { defineEventTarget } from '../platform/events';
 import { internal } from '../platform/interface';
 import { rejecting } from '../platform/tasks';
-import { toEncodings } from '../rtp/encodings';
-import type { RTCRtpTransceiverInit } from '../rtp/parameters';
-import type { RTCRtpReceiver } from '../rtp/rtc-rtp-receiver';
-import { RTCRtpSender } from '../rtp/rtc-rtp-sender';
-import type { RTCRtpTransceiver } from '../rtp/rtc-rtp-transceiver';
+import { toEncodings } from './rtp/encodings';
+import type { RTCRtpTransceiverInit } from './rtp/parameters';
+import type { RTCRtpReceiver } from './rtp/rtc-rtp-receiver';
+import { RTCRtpSender } from './rtp/rtc-rtp-sender';
+import type { RTCRtpTransceiver } from './rtp/rtc-rtp-transceiver';
 import { DIRECTIONS } from '../sdp/direction';
-import type { RTCStatsReport } from '../stats/rtc-stats-report';
+import type { RTCStatsReport } from './stats/rtc-stats-report';
 import { toConfiguration, type RTCConfiguration } from './configuration';
 import { Connection } from './connection';
 import type { RTCPeerConnectionEventMap as Events } from './events';

@@ -1,9 +1,9 @@
 /** The states of a connection that follow from those of its transports. */
-import { RTCPeerConnectionIceEvent } from '../ice/rtc-peer-connection-ice-event';
+import { RTCPeerConnectionIceEvent } from './ice/rtc-peer-connection-ice-event';
 import { fire } from '../platform/events';
 import { queueTask } from '../platform/tasks';
-import type { RTCIceGathererState, RTCIceTransportState } from '../transport/rtc-ice-transport';
-import type { Transport } from '../transport/transport';
+import type { RTCIceGathererState, RTCIceTransportState } from './transport/rtc-ice-transport';
+import type { Transport } from './transport/transport';
 import type { Connection } from './connection';
 
 export type RTCIceGatheringState = RTCIceGathererState;

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
-import { MAX_CACHE_BYTES } from '../media/encoded-source';
+import { MAX_CACHE_BYTES } from '../media/encoded/encoded-source';
 import { MediaClock } from '../media/media-clock';
 import type { MediaStreamTrack } from '../media/media-stream-track';
 import {

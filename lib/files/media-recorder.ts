@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { checkPcmFormat } from '../audio/settings';
+import { checkPcmFormat } from '../media/audio/settings';
 import { MediaStream } from '../media/media-stream';
 import { MediaStreamTrack } from '../media/media-stream-track';
 import { checkBoolean, toDictionary, toEnum, toInstance, toList } from '../platform/arguments';

@@ -1,5 +1,5 @@
 /** What crosses the WebSocket. */
-import type { RTCIceCandidateInit } from '../ice/rtc-ice-candidate';
+import type { RTCIceCandidateInit } from '../connection/ice/rtc-ice-candidate';
 import { present, toDictionary, toEnum } from '../platform/arguments';
 import { expected } from '../platform/errors';
 import { KvsError } from './errors';

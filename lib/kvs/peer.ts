@@ -1,11 +1,11 @@
 /** One connection that is negotiated over the channel, from its first offer to its end. */
 import type { RTCConfiguration } from '../connection/configuration';
 import { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import type { RTCIceCandidateInit } from '../ice/rtc-ice-candidate';
+import type { RTCIceCandidateInit } from '../connection/ice/rtc-ice-candidate';
 import { afterClose } from '../platform/after-close';
 import { internal } from '../platform/interface';
 import type { Format } from '../sdp/model';
-import type { RTCDtlsTransport } from '../transport/rtc-dtls-transport';
+import type { RTCDtlsTransport } from '../connection/transport/rtc-dtls-transport';
 import { toKvsError, type KvsError } from './errors';
 import { fit, type SdpMessage } from './fit';
 import type { KvsMessage } from './messages';

@@ -2,10 +2,10 @@ import type { MediaKind } from '../codecs/supported';
 import { addon } from '../native/addon';
 import type { NativeConnection, NativeTrack } from '../native/binding';
 import { domError, quote } from '../platform/errors';
-import { checkRid } from '../rtp/encodings';
-import type { RTCDegradationPreference } from '../rtp/parameters';
+import { checkRid } from '../connection/rtp/encodings';
+import type { RTCDegradationPreference } from '../connection/rtp/parameters';
 import type { Format } from '../sdp/model';
-import type { VideoEncoderStats } from '../stats/video-stats';
+import type { VideoEncoderStats } from '../connection/stats/video-stats';
 import type { Track } from './track';
 
 /** What one encoding of a sender asks of its track. */

@@ -1,4 +1,4 @@
-import type { PcmFrame } from '../audio/pcm';
+import type { PcmFrame } from '../media/audio/pcm';
 import type { MediaStreamTrack } from '../media/media-stream-track';
 import type { EventHandler } from '../platform/event-target';
 import { defineEventTarget, fireWith } from '../platform/events';

@@ -1,6 +1,6 @@
-import { DEFAULT_BUFFER_MS } from '../audio/audio-source';
-import { PcmFeed } from '../audio/pcm-feed';
-import { bytesPerSample, checkOpus, checkPcmFormat, samplesIn } from '../audio/settings';
+import { DEFAULT_BUFFER_MS } from '../media/audio/audio-source';
+import { PcmFeed } from '../media/audio/pcm-feed';
+import { bytesPerSample, checkOpus, checkPcmFormat, samplesIn } from '../media/audio/settings';
 import type { MediaStreamTrack } from '../media/media-stream-track';
 import { Track } from '../media/track';
 import type { PcmFormat, PcmSourceSettings } from '../native/audio';

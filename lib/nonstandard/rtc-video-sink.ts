@@ -2,7 +2,7 @@ import type { MediaStreamTrack } from '../media/media-stream-track';
 import type { EventHandler } from '../platform/event-target';
 import { defineEventTarget, fireWith } from '../platform/events';
 import { internal } from '../platform/interface';
-import type { Picture } from '../video/picture';
+import type { Picture } from '../media/video/picture';
 import { RTCVideoSource, type RTCVideoFrame } from './rtc-video-source';
 import { Sink } from './sink';
 

@@ -3,9 +3,9 @@ import { Track } from '../media/track';
 import { addon } from '../native/addon';
 import { nullable, toDictionary } from '../platform/arguments';
 import { defineInterface, internal } from '../platform/interface';
-import type { PictureRotation } from '../video/picture';
-import { PictureFeed } from '../video/picture-feed';
-import { checkPicture } from '../video/settings';
+import type { PictureRotation } from '../media/video/picture';
+import { PictureFeed } from '../media/video/picture-feed';
+import { checkPicture } from '../media/video/settings';
 import type { Listeners } from './sink';
 
 /** I420, unless a conversion says otherwise. */

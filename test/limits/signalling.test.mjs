@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { rootCertificates } from 'node:tls';
-import { resolveMdns } from '../../dist/ice/mdns.js';
+import { resolveMdns } from '../../dist/connection/ice/mdns.js';
 import { useFixtures } from '../api/fixtures.mjs';
 import { record, until } from '../support/until.mjs';
 import { useBystander } from './bystander.mjs';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { RemoteCandidates } from '../../dist/ice/remote-candidates.js';
+import { RemoteCandidates } from '../../dist/connection/ice/remote-candidates.js';
 import { parseCandidate, writeCandidate } from '../../dist/sdp/candidate.js';
 import { holds } from './property.mjs';
 import { candidate } from './sdp-arbitraries.mjs';

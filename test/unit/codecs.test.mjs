@@ -7,7 +7,7 @@ import {
   withOwnParameters,
 } from '../../dist/codecs/selection.js';
 import { CODECS } from '../../dist/codecs/supported.js';
-import { Numbering } from '../../dist/negotiation/numbering.js';
+import { Numbering } from '../../dist/connection/negotiation/numbering.js';
 
 const h264 = (payloadType, id, mode) => ({ ...h264Format(id, mode), payloadType, feedback: [] });
 const other = (payloadType, name) => ({ payloadType, name, clockRate: 90000, feedback: [] });

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { isIP } from 'node:net';
 import fc from 'fast-check';
-import { decodeAddresses, encodeQueries } from '../../dist/ice/dns-message.js';
+import { decodeAddresses, encodeQueries } from '../../dist/connection/ice/dns-message.js';
 import { holds } from './property.mjs';
 
 const bytes = (...hex) => Buffer.from(hex.join('').replaceAll(' ', ''), 'hex');

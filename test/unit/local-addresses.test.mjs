@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
-import { firstLocalAddresses, localAddresses } from '../../dist/ice/local-addresses.js';
+import { firstLocalAddresses, localAddresses } from '../../dist/connection/ice/local-addresses.js';
 
 const lo = [{ address: '127.0.0.1', internal: true }];
 const eth0 = ['10.0.0.2', 'fe80::2', 'fd00::2'].map((address) => ({ address, internal: false }));

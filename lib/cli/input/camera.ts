@@ -1,4 +1,4 @@
-import { EncodedSource } from '../../media/encoded-source';
+import { EncodedSource } from '../../media/encoded/encoded-source';
 import { MediaClock } from '../../media/media-clock';
 import type { InputSettings } from '../command-line';
 import type { Context } from '../terminal';

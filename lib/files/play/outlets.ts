@@ -1,6 +1,6 @@
 /** The sources that a file's packets are written to. */
-import { AudioSource } from '../../audio/audio-source';
-import { EncodedSource } from '../../media/encoded-source';
+import { AudioSource } from '../../media/audio/audio-source';
+import { EncodedSource } from '../../media/encoded/encoded-source';
 import type { MediaClock } from '../../media/media-clock';
 import { OPUS_MIN_GAP_US, OPUS_SILENCE, OPUS_SILENCE_US, opusDurationUs } from '../opus';
 import { reasonOf } from '../paths';

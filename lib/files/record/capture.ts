@@ -1,5 +1,5 @@
-import { AudioSource } from '../../audio/audio-source';
-import type { PcmFrame } from '../../audio/pcm';
+import { AudioSource } from '../../media/audio/audio-source';
+import type { PcmFrame } from '../../media/audio/pcm';
 import type { EncodedFrame } from '../../media/encoded-frame';
 import type { MediaStreamTrack } from '../../media/media-stream-track';
 import type { TrackReader } from '../../media/track-reader';

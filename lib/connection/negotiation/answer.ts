@@ -1,0 +1,81 @@
+/** What an answer holds (RFC 8829 section 5.3). */
+import {
+  preferred,
+  usableCodecs,
+  usableExtensions,
+  withOwnParameters,
+} from '../../codecs/selection';
+import { carriesMedia } from '../../codecs/supported';
+import type { Connection } from '../connection';
+import { simulcastOf } from '../rtp/agreement';
+import type { Transceiver } from '../rtp/transceiver';
+import { answerDirection } from '../../sdp/direction';
+import type { SdpDocument } from '../../sdp/document';
+import { groupsOf, type Group } from '../../sdp/groups';
+import { sameCredentials, type Section } from '../../sdp/model';
+import {
+  dataSection,
+  describeRejected,
+  describeTransport,
+  mediaSection,
+  rejectedSection,
+  type Draft,
+} from './sections';
+
+function answerMedia(offered: Section, transceiver: Transceiver): Section {
+  const { kind, direction, preferredFormats } = transceiver;
+  const codecs = preferred(usableCodecs(kind, offered), preferredFormats).map((codec) =>
+    withOwnParameters(kind, codec),
+  );
+  if (!codecs.some(carriesMedia)) return rejectedSection(offered);
+  const { sendRids, receiveRids } = simulcastOf(kind, offered);
+  const layers = {
+    sendRids: receiveRids.filter((rid) => transceiver.sender.rids.includes(rid)),
+    receiveRids: sendRids,
+  };
+  return {
+    ...mediaSection(offered, transceiver, codecs, layers),
+    direction: answerDirection(direction, offered.direction),
+    extensions: usableExtensions(kind, offered.extensions),
+    reducedSizeRtcp: offered.reducedSizeRtcp,
+  };
+}
+
+function describeGroup(connection: Connection, group: Group, offer: SdpDocument): void {
+  const { transports } = connection;
+  const offered = offer.section(group[0].mid);
+  const transport = transports.get(group[0].mid);
+
+  // New credentials in the offer are a restart, which the answer must join. Otherwise ours must stay
+  // the same, even on a new transport, or Firefox takes them for a restart that it did not ask for.
+  const before = transports.agreedFor(group) ?? transports.carrierOf(group);
+  const running = before?.session?.credentials;
+  const keeps = running && sameCredentials(before.remoteCredentials, offered?.ice);
+  const ice = keeps ? running : transports.freshCredentials(group);
+
+  // Where there is a choice we connect, since the answerer can start a round trip sooner.
+  const role = transport?.dtlsRole ?? (offered?.setup === 'active' ? 'server' : 'client');
+  describeTransport(group, connection, ice, role === 'client' ? 'active' : 'passive');
+}
+
+export function draftAnswer(connection: Connection, offer: SdpDocument): Draft {
+  const { transceivers, transports, association } = connection;
+  const owners = transceivers.byMid();
+  const data = association.sectionIn(offer);
+  const sections = offer.sections.map((offered) => {
+    if (offered.rejected || !transports.get(offered.mid)) return rejectedSection(offered);
+    const owner = owners.get(offered.mid);
+    if (owner && !owner.stopped) return answerMedia(offered, owner);
+    if (offered !== data) return rejectedSection(offered);
+    return dataSection(offered, association.snap.forAnswer(offered));
+  });
+
+  const accepted = new Set(sections.filter(({ rejected }) => !rejected).map(({ mid }) => mid));
+  const bundles = offer.description.bundles
+    .map((mids) => mids.filter((mid) => accepted.has(mid)))
+    .filter((mids) => mids.length > 0);
+  const draft = { sections, bundles };
+  for (const group of groupsOf(draft)) describeGroup(connection, group, offer);
+  describeRejected(sections, connection, 'active');
+  return draft;
+}

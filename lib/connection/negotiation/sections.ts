@@ -1,0 +1,97 @@
+/** The parts that offers and answers build their sections from. */
+import { withRepairCodecs } from '../../codecs/selection';
+import { isNamed, type SupportedCodec } from '../../codecs/supported';
+import type { Connection } from '../connection';
+import { MAX_MESSAGE_BYTES } from '../../native/binding';
+import type { Transceiver } from '../rtp/transceiver';
+import { sends } from '../../sdp/direction';
+import {
+  DATA_CHANNEL_FORMAT,
+  emptySection,
+  type IceCredentials,
+  type Section,
+  type Setup,
+} from '../../sdp/model';
+
+const SCTP_PORT = 5000;
+
+export type SectionName = Pick<Section, 'kind' | 'protocol' | 'mid'>;
+
+/** A description but for its session's lines. */
+export interface Draft {
+  sections: Section[];
+  bundles: string[][];
+}
+
+export function mediaSection(
+  { kind, protocol, mid }: SectionName,
+  { sender, direction, connection }: Transceiver,
+  codecs: SupportedCodec[],
+  layers: Pick<Section, 'sendRids' | 'receiveRids'>,
+): Section {
+  const listed = withRepairCodecs(codecs);
+  const repairs = listed.length > codecs.length;
+  const [{ ssrc, rtxSsrc }] = sender.layers;
+  return {
+    ...emptySection(kind, protocol, mid),
+    formats: listed.map(({ payloadType }) => String(payloadType)),
+    codecs: listed,
+    direction,
+    rtcpMux: true,
+    ...layers,
+    ...(sends(direction) && {
+      msid: { streamIds: sender.streamIds, trackId: sender.signalledTrackId },
+      cname: connection.cname,
+      // Layers are known by their names alone.
+      streams: layers.sendRids.length > 0 ? [] : [{ ssrc, rtxSsrc: repairs ? rtxSsrc : undefined }],
+    }),
+  };
+}
+
+/** Keeps the spelling of `like`, since a peer that uses the draft's form knows no other. */
+export function dataSection(
+  like: SectionName & { formats?: string[] },
+  init: string | undefined,
+): Section {
+  const draftForm = /^\d+$/.test(like.formats?.[0] ?? '');
+  return {
+    ...emptySection(like.kind, like.protocol, like.mid),
+    formats: [draftForm ? String(SCTP_PORT) : DATA_CHANNEL_FORMAT],
+    sctp: { port: SCTP_PORT, maxMessageSize: MAX_MESSAGE_BYTES, ...(init && { init }) },
+  };
+}
+
+/** Keeps one format, which the grammar needs. */
+export function rejectedSection({ kind, protocol, mid, formats, codecs, sctp }: Section): Section {
+  const codec = codecs.find((candidate) => !isNamed(candidate, 'rtx'));
+  return {
+    ...emptySection(kind, protocol, mid),
+    rejected: true,
+    direction: 'inactive',
+    rtcpMux: true,
+    formats: [codec ? String(codec.payloadType) : (formats[0] ?? '0')],
+    codecs: codec ? [{ ...codec, feedback: [] }] : [],
+    sctp: sctp && { port: sctp.port },
+  };
+}
+
+export function describeTransport(
+  sections: Section[],
+  { certificate }: Connection,
+  ice: IceCredentials,
+  setup: Setup,
+): void {
+  const digest = certificate.fingerprint.toString('hex');
+  for (const section of sections) {
+    Object.assign(section, { ice, setup, fingerprints: [{ algorithm: 'sha-256', digest }] });
+  }
+}
+
+/** Some peers insist on transport attributes even in a section that is rejected. */
+export function describeRejected(sections: Section[], connection: Connection, setup: Setup): void {
+  const [first, ...rest] = sections.filter(({ rejected }) => rejected);
+  if (!first) return;
+  const live = sections.find(({ rejected }) => !rejected);
+  const ice = live?.ice ?? connection.transports.freshCredentials([first]);
+  describeTransport([first, ...rest], connection, ice, live?.setup ?? setup);
+}

@@ -1,0 +1,157 @@
+import { carriesMedia } from '../../codecs/supported';
+import type { Connection } from '../connection';
+import { Feed } from '../../media/feed';
+import type { MediaStream } from '../../media/media-stream';
+import { Track } from '../../media/track';
+import { addon, subscribe, unsubscribe, type NativeListener } from '../../native/addon';
+import { MAX_SIGNALLED_STREAMS, type NativeId, type NativeTrack } from '../../native/binding';
+import type { ReceiverEvent } from '../../native/events';
+import { present } from '../../platform/arguments';
+import { internal } from '../../platform/interface';
+import { receives } from '../../sdp/direction';
+import type { RtpStream } from '../../sdp/model';
+import { streamSettings } from './agreement';
+import type { RTCRtpContributingSource } from './parameters';
+import { RTCRtpReceiver } from './rtc-rtp-receiver';
+import type { Transceiver } from './transceiver';
+
+/** A native receiver: of a plain stream, or of one simulcast layer. */
+export interface ReceiveLayer extends NativeListener<ReceiverEvent> {
+  readonly nativeId: NativeId;
+  readonly native: NativeTrack;
+  rid: string | undefined;
+  packetsArrive: boolean;
+}
+
+/** The state behind an RTCRtpReceiver. */
+export class Receiver {
+  readonly api: RTCRtpReceiver = new RTCRtpReceiver(internal, this);
+  readonly connection: Connection;
+  readonly track: Track;
+  /** Filled from the first answer that lets it receive until the receiver is closed. */
+  layers: ReceiveLayer[] = [];
+  /** The remote streams that hold its track. */
+  streams: MediaStream[] = [];
+  jitterBufferTargetMs: number | null = null;
+
+  readonly #feed: Feed;
+  #signalled: RtpStream[] = [];
+  #active = false;
+
+  constructor(
+    readonly transceiver: Transceiver,
+    trackId: string | undefined,
+  ) {
+    const { connection, kind } = transceiver;
+    this.connection = connection;
+    this.#feed = new Feed(kind, `remote ${kind}`, connection.origin);
+    this.#feed.receivedBy = connection.native;
+    this.#feed.muted = true;
+    this.#feed.announcedRids = [];
+    this.#feed.warn = (code, message) => connection.warnOnce(code, message);
+    this.track = new Track(this.#feed, trackId);
+  }
+
+  /** So that a `track` listener can name a layer before there is an answer. */
+  expectRids(rids: string[]): void {
+    this.#feed.announcedRids = rids;
+  }
+
+  negotiated(signalled: RtpStream[], active: boolean): void {
+    const { stopping, agreement } = this.transceiver;
+    if (stopping || !agreement) return;
+    this.#signalled = signalled.slice(0, MAX_SIGNALLED_STREAMS);
+    this.#active = active;
+    const { receiveRids } = agreement;
+    this.expectRids(receiveRids);
+    if (!receiveRids.includes(this.#feed.mainRid ?? '')) this.#feed.mainRid = receiveRids[0];
+    if (active || this.layers.length > 0) this.#openLayers(receiveRids);
+    this.#feed.closeWithdrawnLayers();
+    for (const layer of this.layers) layer.packetsArrive &&= active;
+    this.#feed.setFormats(agreement.receiveCodecs.filter(carriesMedia));
+    this.#configure();
+  }
+
+  setJitterBufferTarget(targetMs: number | null): void {
+    this.jitterBufferTargetMs = targetMs;
+    this.#configure();
+  }
+
+  /** Fires `mute` or `unmute`, if the descriptions or the packets now call for one. */
+  updateMuted(): void {
+    const packetsArrive = this.layers.some((layer) => layer.packetsArrive);
+    this.#feed.setMuted(!(packetsArrive && receives(this.transceiver.firedDirection)));
+  }
+
+  requestKeyFrame(): void {
+    for (const { native } of this.layers) native.requestKeyFrame();
+  }
+
+  sources(contributing: boolean): RTCRtpContributingSource[] {
+    const sources = this.layers
+      .flatMap(({ nativeId }) => this.connection.native.getSources(nativeId))
+      .sort((a, b) => b.timestamp - a.timestamp);
+    const toWallClockMs = performance.timeOrigin + performance.now() - addon.now() / 1000;
+    return sources
+      .filter((source) => source.contributing === contributing)
+      .map(({ source, timestamp, rtpTimestamp, audioLevel }) =>
+        present({ source, timestamp: timestamp / 1000 + toWallClockMs, rtpTimestamp, audioLevel }),
+      );
+  }
+
+  close(): void {
+    this.#keepLayers([]);
+    this.#feed.end();
+  }
+
+  #openLayers(rids: string[]): void {
+    const layers = (rids.length > 0 ? rids : [undefined]).map((rid) => {
+      const native = this.#feed.layer(rid);
+      const layer = this.layers.find((open) => open.native === native) ?? this.#openLayer(native);
+      return Object.assign(layer, { rid });
+    });
+    this.#keepLayers(layers);
+  }
+
+  #openLayer(native: NativeTrack): ReceiveLayer {
+    const layer: ReceiveLayer = {
+      nativeId: this.connection.native.addReceiver(native),
+      native,
+      rid: undefined,
+      packetsArrive: false,
+      handleEvent: ({ receiving }) => {
+        layer.packetsArrive = receiving && this.#active;
+        this.updateMuted();
+      },
+    };
+    subscribe(layer.nativeId, layer);
+    return layer;
+  }
+
+  #keepLayers(layers: ReceiveLayer[]): void {
+    for (const { nativeId } of this.layers.filter((layer) => !layers.includes(layer))) {
+      unsubscribe(nativeId);
+      this.connection.native.removeReceiver(nativeId);
+    }
+    this.layers = layers;
+  }
+
+  #configure(): void {
+    const { agreement } = this.transceiver;
+    if (!agreement) return;
+    const target = this.jitterBufferTargetMs;
+    for (const { nativeId, native, rid } of this.layers) {
+      native.setJitterBufferTarget(target ?? 0);
+      this.connection.native.configureReceiver(
+        nativeId,
+        present({
+          ...streamSettings(agreement, agreement.receiveCodecs, this.connection.cname),
+          rid,
+          active: this.#active,
+          streams: rid === undefined ? this.#signalled : [],
+          jitterBufferTargetMs: target === null ? undefined : Math.round(target),
+        }),
+      );
+    }
+  }
+}

@@ -1,0 +1,49 @@
+/** The members that exist only while audio is encoded or decoded here. */
+import { PcmFeed } from '../../media/audio/pcm-feed';
+import { isNamed } from '../../codecs/supported';
+import type { Track } from '../../media/track';
+import type { NativeReceiverStats } from '../../native/stats';
+import type { Format } from '../../sdp/model';
+import { playoutTimestamp } from './playout-time';
+import type { ReportBuilder } from './report-builder';
+
+const G711_BITRATE = 64_000;
+
+function sourceStats(track: Track | undefined) {
+  return track?.feed instanceof PcmFeed ? track.feed.source.stats() : undefined;
+}
+
+export function describeLoudness(track: Track) {
+  return sourceStats(track)?.counters;
+}
+
+export function describeEncoder(track: Track | undefined, codec: Format | undefined) {
+  const source = codec && sourceStats(track);
+  return source && { targetBitrate: isNamed(codec, 'opus') ? source.opusBitrate : G711_BITRATE };
+}
+
+/** Adds the `media-playout` entry, and returns what `inbound-rtp` gains. */
+export function addPlayout(
+  report: ReportBuilder,
+  { feed }: Track,
+  { receiver, counters: received, remoteClockOffset }: NativeReceiverStats,
+) {
+  const playout = feed.ended ? undefined : feed.native.playoutStats();
+  if (!playout) return undefined;
+  const { counters } = playout;
+  const playoutId = report.add('media-playout', receiver, {
+    kind: 'audio',
+    synthesizedSamplesDuration: playout.concealedDuration,
+    synthesizedSamplesEvents: counters.concealmentEvents,
+    totalSamplesDuration: counters.totalSamplesDuration,
+    totalSamplesCount: counters.totalSamplesReceived,
+  });
+  return {
+    ...counters,
+    playoutId,
+    // Both count a late packet when encoded frames are read too.
+    packetsDiscarded: Math.max(received.packetsDiscarded, playout.packetsDiscarded),
+    framesDroppedByReaders: received.framesDroppedByReaders + playout.framesDroppedByReaders,
+    estimatedPlayoutTimestamp: playoutTimestamp(playout.timestamp, remoteClockOffset),
+  };
+}

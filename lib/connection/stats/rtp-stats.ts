@@ -1,0 +1,141 @@
+import type { NativeReceiverStats, NativeSenderStats } from '../../native/stats';
+import { describeFormat } from '../rtp/capabilities';
+import type { Receiver } from '../rtp/receiver';
+import type { SendLayer } from '../rtp/send-layer';
+import type { Sender } from '../rtp/sender';
+import type { Transceiver } from '../rtp/transceiver';
+import type { Track } from '../../media/track';
+import { addPlayout, describeEncoder, describeLoudness } from './audio-stats';
+import { playoutTimestamp } from './playout-time';
+import { statsId, type ReportBuilder } from './report-builder';
+import { describeDecoder, describePictures } from './video-stats';
+
+/** What the two ends of one RTP stream have in common. Undefined if its transport has gone. */
+function describeStream(
+  report: ReportBuilder,
+  { kind, agreement }: Transceiver,
+  codecs: 'sendCodecs' | 'receiveCodecs',
+  { ssrc, payloadType }: { ssrc: number; payloadType?: number },
+) {
+  const transportId = report.find('transport', agreement?.transport);
+  if (!agreement || !transportId) return undefined;
+  const codec = agreement[codecs].find((candidate) => candidate.payloadType === payloadType);
+  const codecId =
+    codec &&
+    report.add('codec', `${agreement.transport}-${codecs}-${codec.payloadType}`, {
+      payloadType: codec.payloadType,
+      transportId,
+      ...describeFormat(kind, codec),
+    });
+  return { mid: agreement.mid, codec, stream: { ssrc, kind, transportId, codecId } };
+}
+
+export function addMediaSource(report: ReportBuilder, { track, serial }: Sender): void {
+  if (!track) return;
+  report.add('media-source', serial, {
+    kind: track.feed.kind,
+    trackIdentifier: track.id,
+    ...describeLoudness(track),
+    ...describePictures(track),
+  });
+}
+
+function describeEncoding(layer: SendLayer) {
+  const { rid, scalabilityMode } = layer.encoding;
+  const encoder = layer.encoderStats();
+  return {
+    ...encoder,
+    rid,
+    encodingIndex: layer.sender.layers.indexOf(layer),
+    // Only an encoder of ours follows it.
+    scalabilityMode: encoder?.encoderImplementation && scalabilityMode,
+  };
+}
+
+/** Returns the id of the `outbound-rtp` entry. */
+export function addSender(
+  report: ReportBuilder,
+  layer: SendLayer,
+  { payloadType, counters, video, remote }: NativeSenderStats,
+): string | undefined {
+  const { ssrc, sender, encoding } = layer;
+  const { transceiver } = sender;
+  const described = describeStream(report, transceiver, 'sendCodecs', { ssrc, payloadType });
+  if (!described || !transceiver.hasSent) return undefined;
+  const { stream, mid, codec } = described;
+  const localId = statsId('outbound-rtp', ssrc);
+  const repairs = transceiver.agreement?.sendCodecs.some(
+    (codec) => codec.rtxPayloadType !== undefined,
+  );
+  return report.add('outbound-rtp', ssrc, {
+    ...stream,
+    ...counters,
+    ...(stream.kind === 'video' && { ...video, ...describeEncoding(layer) }),
+    ...describeEncoder(sender.track, codec),
+    mid,
+    active: sender.active && encoding.active === true,
+    rtxSsrc: repairs ? layer.rtxSsrc : undefined,
+    mediaSourceId: report.find('media-source', sender.serial),
+    remoteId: remote && report.add('remote-inbound-rtp', ssrc, { ...stream, ...remote, localId }),
+  });
+}
+
+function describeVideo(track: Track, rid: string | undefined, measured: NativeReceiverStats) {
+  const decoder = describeDecoder(track, rid);
+  const { counters, video, assembly, lastFrameTimestamp, remoteClockOffset } = measured;
+  return {
+    ...video,
+    // We send no SLI, and agree to no FEC for video.
+    sliCount: 0,
+    fecPacketsReceived: 0,
+    fecPacketsDiscarded: 0,
+    // A frame is handed on as soon as it is whole.
+    ...(assembly && { ...assembly, jitterBufferTargetDelay: 0, jitterBufferMinimumDelay: 0 }),
+    ...(decoder && {
+      ...decoder.counters,
+      framesDropped: decoder.counters.framesDropped + (assembly?.framesDropped ?? 0),
+      framesDroppedByReaders: decoder.framesDroppedByReaders + counters.framesDroppedByReaders,
+    }),
+    estimatedPlayoutTimestamp: playoutTimestamp(
+      decoder?.playoutTime ?? lastFrameTimestamp,
+      remoteClockOffset,
+    ),
+  };
+}
+
+/** The entries of the specification's earlier drafts, which `trackId` and `receiverId` point to. */
+function addTrackEntries(report: ReportBuilder, key: number, { id, feed, ended }: Track) {
+  const members = { kind: feed.kind, trackIdentifier: id, ended };
+  return {
+    trackIdentifier: id,
+    trackId: report.add('track', key, { ...members, remoteSource: true }),
+    receiverId: report.add('receiver', key, members),
+  };
+}
+
+/** Returns the id of the `inbound-rtp` entry. */
+export function addReceiver(
+  report: ReportBuilder,
+  { transceiver, track }: Receiver,
+  rid: string | undefined,
+  measured: NativeReceiverStats,
+): string | undefined {
+  const { receiver, payloadType, counters, remote } = measured;
+  const { ssrc } = counters;
+  const described = describeStream(report, transceiver, 'receiveCodecs', { ssrc, payloadType });
+  if (!described) return undefined;
+  const { stream, mid } = described;
+  const key = `${receiver}-${ssrc}`;
+  const localId = statsId('inbound-rtp', key);
+  return report.add('inbound-rtp', key, {
+    ...stream,
+    ...counters,
+    ...(stream.kind === 'video'
+      ? describeVideo(track, rid, measured)
+      : addPlayout(report, track, measured)),
+    ...addTrackEntries(report, transceiver.sender.serial, track),
+    mid,
+    rid,
+    remoteId: remote && report.add('remote-outbound-rtp', key, { ...stream, ...remote, localId }),
+  });
+}

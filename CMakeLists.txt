@@ -48,13 +48,11 @@ endif()
 set(LINK_DEPENDENCIES ${DEPS_LINK_LIBRARIES} ${OPENSSL_SSL_LIBRARY} ${OPENSSL_CRYPTO_LIBRARY}
                       -pthread -ldl -lm -Wl,--wrap=gettimeofday,--wrap=OSSL_PARAM_locate)
 
-file(GLOB_RECURSE CORE_SOURCES CONFIGURE_DEPENDS native/core/*.c native/codec/*.c native/io/*.c)
-add_library(weir_core STATIC ${CORE_SOURCES})
-# Its loops see every sample, and become vector instructions only with these.
-set_source_files_properties(native/codec/pcm.c PROPERTIES COMPILE_OPTIONS "-O3;-fno-trapping-math")
-target_include_directories(weir_core PUBLIC native native/core/include PRIVATE native/core)
-target_include_directories(weir_core SYSTEM PRIVATE ${DEPS_INCLUDE_DIRS} ${OPENSSL_INCLUDE_DIR})
-target_link_libraries(weir_core INTERFACE ${LINK_DEPENDENCIES})
+include(cmake/layer.cmake)
+foreach(layer base core video codec io)
+  add_subdirectory(native/${layer})
+endforeach()
+get_property(LAYERS GLOBAL PROPERTY WEIR_LAYERS)
 
 if(WEIR_ADDON)
   include(cmake/shipping.cmake)

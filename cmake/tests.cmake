@@ -9,19 +9,21 @@ function(weir_test_sources variable)
   set(${variable} ${sources} PARENT_SCOPE)
 endfunction()
 
-target_sources(weir_core PRIVATE test/native/support/faults.c)
-target_compile_definitions(weir_core PRIVATE malloc=fallible_malloc calloc=fallible_calloc
-                                             realloc=fallible_realloc)
-# GCC's name for it, which clang lacks.
-if(WEIR_SANITIZE MATCHES address)
-  target_compile_definitions(weir_core PRIVATE __SANITIZE_ADDRESS__=1)
-endif()
+target_sources(weir_base PRIVATE test/native/support/faults.c)
+foreach(layer IN LISTS LAYERS)
+  target_compile_definitions(${layer} PRIVATE
+    "$<$<COMPILE_LANGUAGE:C>:malloc=fallible_malloc;calloc=fallible_calloc;realloc=fallible_realloc>")
+  # GCC's name for it, which clang lacks.
+  if(WEIR_SANITIZE MATCHES address)
+    target_compile_definitions(${layer} PRIVATE __SANITIZE_ADDRESS__=1)
+  endif()
+endforeach()
 
 weir_test_sources(SUPPORT_SOURCES support/*.c)
 list(FILTER SUPPORT_SOURCES EXCLUDE REGEX faults.c$)
 add_library(weir_simulator OBJECT ${SUPPORT_SOURCES})
-target_include_directories(weir_simulator PUBLIC native/core test/native)
-target_link_libraries(weir_simulator PUBLIC weir_core -Wl,--wrap=RAND_bytes,--wrap=dtls_session_send)
+target_include_directories(weir_simulator PUBLIC native/core native/io test/native)
+target_link_libraries(weir_simulator PUBLIC ${LAYERS} -Wl,--wrap=RAND_bytes,--wrap=dtls_session_send)
 
 weir_test_sources(TEST_SOURCES main.c audio/*.c scenarios/*.c units/*.c video/*.c)
 add_executable(weir_tests ${TEST_SOURCES})
@@ -40,8 +42,8 @@ target_link_libraries(weir_fuzz PRIVATE weir_simulator -fsanitize=fuzzer
 # With real threads, and so without the simulator and its seeded randomness.
 weir_test_sources(THREAD_SOURCES main.c support/test.c audio/pool.c audio/sound.c threads/*.c)
 add_executable(weir_threads EXCLUDE_FROM_ALL ${THREAD_SOURCES})
-target_include_directories(weir_threads PRIVATE native/core test/native)
-target_link_libraries(weir_threads PRIVATE weir_core)
+target_include_directories(weir_threads PRIVATE native/core native/io test/native)
+target_link_libraries(weir_threads PRIVATE ${LAYERS})
 
 # Coverage of the code under test is all that guides the fuzzer, and counting it is slow.
 if(WEIR_SANITIZE MATCHES fuzzer)

@@ -14,7 +14,7 @@ find_path(OPENH264_INCLUDE_DIR wels/codec_api.h REQUIRED)
 file(GLOB VIDEO_SOURCES CONFIGURE_DEPENDS native/video/*.c)
 add_library(weir_video MODULE ${VIDEO_SOURCES})
 set_target_properties(weir_video PROPERTIES PREFIX "" OUTPUT_NAME weir-video SUFFIX .so)
-target_include_directories(weir_video PRIVATE native native/core native/core/include)
+target_include_directories(weir_video PRIVATE native/video/include native/base/include native/core/include)
 target_include_directories(weir_video SYSTEM PRIVATE ${VPX_INCLUDE_DIR} ${YUV_INCLUDE_DIR}
                                                      ${OPENH264_INCLUDE_DIR})
 # Their --gc-sections drops libyuv's JPEG reader, which would need libjpeg and libstdc++.

@@ -1,12 +1,12 @@
 // Binding in lib/native/binding.ts. Each Node environment loads it afresh.
-#include "addon/certificate.h"
-#include "addon/connection.h"
-#include "addon/pcm_source.h"
-#include "addon/picture_reader.h"
-#include "addon/picture_source.h"
-#include "addon/reader.h"
-#include "addon/track.h"
-#include "addon/video_library.h"
+#include "certificate.h"
+#include "connection.h"
+#include "pcm_source.h"
+#include "picture_reader.h"
+#include "picture_source.h"
+#include "reader.h"
+#include "track.h"
+#include "video_library.h"
 
 namespace weir {
 namespace {

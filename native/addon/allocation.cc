@@ -1,10 +1,10 @@
-#include "addon/allocation.h"
+#include "allocation.h"
 
 #include <unistd.h>
 
 #include <new>
 
-#include "core/base/reserve.h"
+#include "base/reserve.h"
 
 namespace {
 

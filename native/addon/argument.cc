@@ -1,4 +1,4 @@
-#include "addon/argument.h"
+#include "argument.h"
 
 namespace weir {
 

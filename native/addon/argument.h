@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "addon/engine.h"
+#include "engine.h"
 
 namespace weir {
 

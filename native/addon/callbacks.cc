@@ -1,8 +1,8 @@
-#include "addon/callbacks.h"
+#include "callbacks.h"
 
-#include "addon/names.h"
-#include "addon/settings.h"
-#include "addon/state.h"
+#include "names.h"
+#include "settings.h"
+#include "state.h"
 
 namespace weir {
 namespace {

@@ -1,11 +1,11 @@
-#include "addon/certificate.h"
+#include "certificate.h"
 
 #include <atomic>
 #include <cstdlib>
 #include <deque>
 #include <mutex>
 
-#include "addon/fields.h"
+#include "fields.h"
 
 namespace weir {
 namespace {

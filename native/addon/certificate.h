@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "addon/argument.h"
+#include "argument.h"
 
 namespace weir {
 

@@ -1,4 +1,4 @@
-#include "addon/codec_pool.h"
+#include "codec_pool.h"
 
 #include <cerrno>
 #include <cstring>

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <mutex>
 
-#include "addon/engine.h"
+#include "engine.h"
 #include "io/pool.h"
 
 namespace weir {

@@ -1,12 +1,12 @@
-#include "addon/connection.h"
+#include "connection.h"
 
 #include <cerrno>
 #include <cmath>
 
-#include "addon/certificate.h"
-#include "addon/settings.h"
-#include "addon/stats.h"
-#include "addon/track.h"
+#include "certificate.h"
+#include "settings.h"
+#include "stats.h"
+#include "track.h"
 
 namespace weir {
 namespace {

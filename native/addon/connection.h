@@ -1,7 +1,7 @@
 #pragma once
 
-#include "addon/argument.h"
-#include "addon/state.h"
+#include "argument.h"
+#include "state.h"
 
 namespace weir {
 

@@ -1,6 +1,6 @@
-#include "addon/decoding.h"
+#include "decoding.h"
 
-#include "addon/video_library.h"
+#include "video_library.h"
 
 namespace weir {
 namespace {
@@ -79,7 +79,7 @@ bool Decoding::StartDecoder(weir_codec codec) {
   const char *problem = "There is not enough memory.";
   if (const video_codec *found = Video().find_codec(codec, &problem)) {
     codec_ = codec;
-    inspector_ = frame_inspector_create(codec);
+    inspector_ = weir_inspector_create(codec, video_size_is_allowed);
     decoder_ = inspector_ ? found->create_decoder() : nullptr;
     std::lock_guard lock(mutex_);
     counters_.implementation = found->implementation;
@@ -92,7 +92,7 @@ void Decoding::StopDecoder() {
   newest_.reset();
   if (decoder_) decoder_->destroy(decoder_);
   decoder_ = nullptr;
-  frame_inspector_destroy(std::exchange(inspector_, nullptr));
+  weir_inspector_destroy(std::exchange(inspector_, nullptr));
 }
 
 void Decoding::Decode(const weir_frame &frame) {
@@ -108,14 +108,14 @@ void Decoding::Decode(const weir_frame &frame) {
   }
   weir_bytes bytes{frame.data, frame.size};
   int qp = -1;
-  frame_verdict verdict = frame_inspector_read(inspector_, bytes, &qp);
-  if (verdict != FRAME_FIT) return Refuse(frame, verdict);
+  weir_verdict verdict = weir_inspector_read(inspector_, bytes, &qp);
+  if (verdict != WEIR_FRAME_FIT) return Refuse(frame, verdict);
 
   newest_.reset();
   video_decoded decoded{};
   video_outcome outcome = decoder_->decode(decoder_, bytes, frame.timestamp, &decoded);
-  if (outcome == VIDEO_CORRUPT) return Refuse(frame, FRAME_MALFORMED);
-  if (outcome == VIDEO_UNSUPPORTED) return Refuse(frame, FRAME_UNSUPPORTED);
+  if (outcome == VIDEO_CORRUPT) return Refuse(frame, WEIR_FRAME_MALFORMED);
+  if (outcome == VIDEO_UNSUPPORTED) return Refuse(frame, WEIR_FRAME_UNSUPPORTED);
   if (outcome == VIDEO_NO_PICTURE) return;
   newest_ = decoded.planes;
   label_ = {label_.number + 1, decoded.timestamp, frame.quarter_turns};
@@ -123,20 +123,20 @@ void Decoding::Decode(const weir_frame &frame) {
 }
 
 // The decoder goes too, so that nothing of a bad frame is left in it.
-void Decoding::Refuse(const weir_frame &frame, frame_verdict verdict) {
+void Decoding::Refuse(const weir_frame &frame, weir_verdict verdict) {
   StopDecoder();
   {
     std::lock_guard lock(mutex_);
     counters_.dropped++;
   }
   std::string subject = std::string("A ") + weir_codec_mime_type(frame.codec) + " frame ";
-  if (verdict == FRAME_UNSUPPORTED) {
+  if (verdict == WEIR_FRAME_UNSUPPORTED) {
     Warn("frame-undecodable", subject + "was dropped: only progressive 8-bit 4:2:0 is decoded");
     return;
   }
   needs_key_frame_ = true;
   HandOver(shared_from_this());
-  if (verdict == FRAME_MALFORMED) return Warn("frame-undecodable", subject + "is corrupt");
+  if (verdict == WEIR_FRAME_MALFORMED) return Warn("frame-undecodable", subject + "is corrupt");
   Warn("picture-too-large", subject + "was dropped: a picture may have " +
                                 std::to_string(VIDEO_MAX_SIDE) + " pixels a side and " +
                                 std::to_string(VIDEO_MAX_PIXELS) + " in all");

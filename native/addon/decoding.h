@@ -1,9 +1,9 @@
 // The one video decoder of a track, which exists only while the track has a picture reader.
 #pragma once
 
-#include "addon/picture_producer.h"
-#include "codec/frame_inspector.h"
 #include "codec/smoothness.h"
+#include "picture_producer.h"
+#include "weir_bitstream.h"
 
 namespace weir {
 
@@ -36,7 +36,7 @@ class Decoding : public PictureProducer,
   bool StartDecoder(weir_codec codec);
   void StopDecoder();
   void Decode(const weir_frame &frame);
-  void Refuse(const weir_frame &frame, frame_verdict verdict);
+  void Refuse(const weir_frame &frame, weir_verdict verdict);
   void Count(const weir_frame &frame, int qp, weir_time started_at);
 
   const std::weak_ptr<TrackState> track_;
@@ -50,7 +50,7 @@ class Decoding : public PictureProducer,
   // Pool, or JavaScript thread while halted
   weir_codec codec_ = WEIR_CODEC_VP8;
   video_decoder *decoder_ = nullptr;
-  frame_inspector *inspector_ = nullptr;
+  weir_inspector *inspector_ = nullptr;
   std::optional<video_planes> newest_;  // lies in the decoder
   PictureLabel label_;
 };

@@ -1,9 +1,9 @@
-#include "addon/encoder_meter.h"
+#include "encoder_meter.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "addon/fields.h"
+#include "fields.h"
 
 namespace weir {
 

@@ -4,8 +4,8 @@
 #include <array>
 #include <mutex>
 
-#include "addon/engine.h"
 #include "codec/video_adapter.h"
+#include "engine.h"
 
 namespace weir {
 

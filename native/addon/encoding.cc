@@ -1,9 +1,9 @@
-#include "addon/encoding.h"
+#include "encoding.h"
 
 #include <algorithm>
 
-#include "addon/names.h"
-#include "addon/video_library.h"
+#include "names.h"
+#include "video_library.h"
 
 namespace weir {
 namespace {
@@ -138,7 +138,7 @@ bool Encoding::Encode(Picture &picture, const video_plan &plan, weir_time timest
   if (key && !encoded.key) key_wanted_ = true;
   if (encoded.bytes.size == 0) return true;
 
-  if (encoded.qp < 0) frame_inspector_read(inspector_, encoded.bytes, &encoded.qp);
+  if (encoded.qp < 0) weir_inspector_read(inspector_, encoded.bytes, &encoded.qp);
   meter_.AddFrame(encoded, plan.rate, io_now() - started_at);
   if (repeats_owed_ > 0) repeats_owed_--;
   // Two frames with one RTP timestamp would be taken for one.
@@ -194,7 +194,7 @@ bool Encoding::StartEncoder(const video_plan &plan) {
   StopEncoder();
   settings_.size = plan.size;
   settings_.rate = plan.rate;
-  inspector_ = frame_inspector_create(codec_id_);
+  inspector_ = weir_inspector_create(codec_id_, video_size_is_allowed);
   encoder_ = inspector_ ? codec_->create_encoder(&settings_) : nullptr;
   return encoder_ != nullptr;
 }
@@ -202,7 +202,7 @@ bool Encoding::StartEncoder(const video_plan &plan) {
 void Encoding::StopEncoder() {
   if (encoder_) encoder_->destroy(encoder_);
   encoder_ = nullptr;
-  frame_inspector_destroy(std::exchange(inspector_, nullptr));
+  weir_inspector_destroy(std::exchange(inspector_, nullptr));
 }
 
 // Whoever comes next has another link.

@@ -2,9 +2,9 @@
 // sent or read.
 #pragma once
 
-#include "addon/encoder_meter.h"
-#include "addon/picture_hub.h"
-#include "codec/frame_inspector.h"
+#include "encoder_meter.h"
+#include "picture_hub.h"
+#include "weir_bitstream.h"
 
 namespace weir {
 
@@ -67,7 +67,7 @@ class Encoding : PoolJob,
   // Pool, or JavaScript thread while halted
   video_adapter adapter_{};
   video_encoder *encoder_ = nullptr;
-  frame_inspector *inspector_ = nullptr;
+  weir_inspector *inspector_ = nullptr;
   Pixels scaled_;
   Pace pace_;
   uint64_t last_number_ = 0;

@@ -1,4 +1,4 @@
-#include "addon/engine.h"
+#include "engine.h"
 
 #include <semaphore.h>
 
@@ -11,8 +11,8 @@
 #include <mutex>
 #include <string>
 
-#include "addon/callbacks.h"
-#include "addon/mailbox.h"
+#include "callbacks.h"
+#include "mailbox.h"
 
 namespace weir {
 namespace {

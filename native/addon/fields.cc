@@ -1,7 +1,7 @@
-#include "addon/fields.h"
+#include "fields.h"
 
-#include "addon/names.h"
 #include "io/loop.h"
+#include "names.h"
 
 namespace weir {
 

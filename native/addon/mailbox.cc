@@ -1,9 +1,9 @@
-#include "addon/mailbox.h"
+#include "mailbox.h"
 
 #include <algorithm>
 
-#include "addon/allocation.h"
-#include "addon/state.h"
+#include "allocation.h"
+#include "state.h"
 
 namespace weir {
 namespace {

@@ -11,9 +11,9 @@
 #include <string_view>
 #include <vector>
 
-#include "addon/engine.h"
-#include "addon/fields.h"
-#include "addon/message_run.h"
+#include "engine.h"
+#include "fields.h"
+#include "message_run.h"
 
 namespace weir {
 

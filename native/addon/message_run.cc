@@ -1,9 +1,9 @@
-#include "addon/message_run.h"
+#include "message_run.h"
 
 #include <algorithm>
 
 extern "C" {
-#include "core/frames/frame.h"
+#include "weir_frames.h"
 }
 
 namespace weir {
@@ -25,7 +25,7 @@ Napi::Value ToMessage(Napi::Env env, const uint8_t *data, size_t size, bool text
 
 bool MessageRun::Pack(const weir_frame &message) {
   weir_frame *block = packed_.release();
-  bool added = frame_append(&block, frame_bytes(&message));
+  bool added = weir_frame_append(&block, weir_frame_bytes(&message));
   packed_.reset(block);
   return added;
 }

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "addon/engine.h"
+#include "engine.h"
 
 namespace weir {
 

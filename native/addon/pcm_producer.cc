@@ -1,4 +1,4 @@
-#include "addon/pcm_producer.h"
+#include "pcm_producer.h"
 
 #include <algorithm>
 

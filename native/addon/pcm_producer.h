@@ -3,8 +3,8 @@
 // all.
 #pragma once
 
-#include "addon/argument.h"
-#include "addon/state.h"
+#include "argument.h"
+#include "state.h"
 
 namespace weir {
 

@@ -1,6 +1,6 @@
-#include "addon/pcm_source.h"
+#include "pcm_source.h"
 
-#include "addon/track.h"
+#include "track.h"
 
 namespace weir {
 namespace {

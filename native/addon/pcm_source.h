@@ -1,6 +1,6 @@
 #pragma once
 
-#include "addon/voice.h"
+#include "voice.h"
 
 namespace weir {
 

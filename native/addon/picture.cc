@@ -1,12 +1,12 @@
-#include "addon/picture.h"
+#include "picture.h"
 
 #include <algorithm>
 #include <cstdlib>
 
-#include "addon/video_library.h"
+#include "video_library.h"
 
 extern "C" {
-#include "core/base/memory.h"
+#include "base/memory.h"
 }
 
 namespace weir {

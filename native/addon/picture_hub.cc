@@ -1,8 +1,8 @@
-#include "addon/picture_hub.h"
+#include "picture_hub.h"
 
 #include <algorithm>
 
-#include "addon/video_library.h"
+#include "video_library.h"
 
 namespace weir {
 namespace {

@@ -2,7 +2,7 @@
 // is ready. So a source that outruns one of them costs that one pictures, and nobody memory.
 #pragma once
 
-#include "addon/picture_producer.h"
+#include "picture_producer.h"
 
 namespace weir {
 

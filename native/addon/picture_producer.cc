@@ -1,4 +1,4 @@
-#include "addon/picture_producer.h"
+#include "picture_producer.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // What has a track's newest picture, and serves it to the track's readers on the codec pool.
 #pragma once
 
-#include "addon/picture_slot.h"
+#include "picture_slot.h"
 
 namespace weir {
 

@@ -1,10 +1,10 @@
-#include "addon/picture_reader.h"
+#include "picture_reader.h"
 
 #include <cstdlib>
 
-#include "addon/decoding.h"
-#include "addon/track.h"
-#include "addon/video_library.h"
+#include "decoding.h"
+#include "track.h"
+#include "video_library.h"
 
 namespace weir {
 namespace {

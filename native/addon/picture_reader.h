@@ -1,6 +1,6 @@
 #pragma once
 
-#include "addon/picture_producer.h"
+#include "picture_producer.h"
 
 namespace weir {
 

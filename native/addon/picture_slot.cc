@@ -1,9 +1,9 @@
-#include "addon/picture_slot.h"
+#include "picture_slot.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "addon/video_library.h"
+#include "video_library.h"
 
 namespace weir {
 namespace {

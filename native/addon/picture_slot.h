@@ -2,9 +2,9 @@
 // picture that is not read is neither scaled nor converted.
 #pragma once
 
-#include "addon/argument.h"
-#include "addon/picture.h"
-#include "addon/state.h"
+#include "argument.h"
+#include "picture.h"
+#include "state.h"
 
 namespace weir {
 

@@ -1,7 +1,7 @@
-#include "addon/picture_source.h"
+#include "picture_source.h"
 
-#include "addon/track.h"
-#include "addon/video_library.h"
+#include "track.h"
+#include "video_library.h"
 
 namespace weir {
 

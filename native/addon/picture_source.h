@@ -1,6 +1,6 @@
 #pragma once
 
-#include "addon/encoding.h"
+#include "encoding.h"
 
 namespace weir {
 

@@ -1,4 +1,4 @@
-#include "addon/playout.h"
+#include "playout.h"
 
 namespace weir {
 namespace {

@@ -1,8 +1,8 @@
 // The one jitter buffer and decoder of a track, which exist only while it has a PCM reader.
 #pragma once
 
-#include "addon/pcm_producer.h"
 #include "codec/jitter_buffer.h"
+#include "pcm_producer.h"
 
 namespace weir {
 

@@ -1,7 +1,7 @@
-#include "addon/reader.h"
+#include "reader.h"
 
-#include "addon/argument.h"
-#include "addon/track.h"
+#include "argument.h"
+#include "track.h"
 
 namespace weir {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "addon/state.h"
+#include "state.h"
 
 namespace weir {
 

@@ -1,8 +1,8 @@
-#include "addon/settings.h"
+#include "settings.h"
 
 #include <algorithm>
 
-#include "addon/names.h"
+#include "names.h"
 
 namespace weir {
 namespace {

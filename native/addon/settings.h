@@ -4,8 +4,8 @@
 
 #include <optional>
 
-#include "addon/argument.h"
-#include "addon/fields.h"
+#include "argument.h"
+#include "fields.h"
 
 namespace weir {
 

@@ -1,6 +1,6 @@
-#include "addon/state.h"
+#include "state.h"
 
-#include "addon/names.h"
+#include "names.h"
 
 namespace weir {
 

@@ -7,9 +7,9 @@
 #include <unordered_map>
 #include <vector>
 
-#include "addon/codec_pool.h"
-#include "addon/mailbox.h"
 #include "codec/pcm_framer.h"
+#include "codec_pool.h"
+#include "mailbox.h"
 
 namespace weir {
 

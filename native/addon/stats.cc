@@ -1,9 +1,9 @@
-#include "addon/stats.h"
+#include "stats.h"
 
 #include <cstdio>
 
-#include "addon/names.h"
-#include "addon/state.h"
+#include "names.h"
+#include "state.h"
 
 namespace weir {
 namespace {
@@ -37,23 +37,23 @@ Fields TrafficFields(Napi::Env env, const weir_traffic &traffic) {
 Napi::Object ToPair(Napi::Env env, const weir_pair_stats &pair,
                     const weir_transport_stats &transport) {
   auto bitrate = static_cast<uint64_t>(transport.available_outgoing_bitrate);
-  Fields counters = TrafficFields(env, pair.traffic)
-                        .Set("state", kPairStates[pair.state])
-                        .Set("nominated", pair.nominated)
-                        .SetIf(pair.last_packet_sent != 0, "lastPacketSentTimestamp",
-                               Timestamp(pair.last_packet_sent))
-                        .SetIf(pair.last_packet_received != 0, "lastPacketReceivedTimestamp",
-                               Timestamp(pair.last_packet_received))
-                        .Set("totalRoundTripTime", SecondsOf(pair.total_round_trip))
-                        .SetIf(pair.current_round_trip != 0, "currentRoundTripTime",
-                               SecondsOf(pair.current_round_trip))
-                        .SetIf(bitrate > 0 && pair.serial == transport.selected_pair,
-                               "availableOutgoingBitrate", bitrate)
-                        .Set("requestsSent", pair.requests_sent)
-                        .Set("requestsReceived", pair.requests_received)
-                        .Set("responsesSent", pair.responses_sent)
-                        .Set("responsesReceived", pair.responses_received)
-                        .Set("consentRequestsSent", pair.consent_requests_sent);
+  Fields counters =
+      TrafficFields(env, pair.traffic)
+          .Set("state", kPairStates[pair.state])
+          .Set("nominated", pair.nominated)
+          .SetIf(pair.last_packet_sent != 0, "lastPacketSentTimestamp",
+                 Timestamp(pair.last_packet_sent))
+          .SetIf(pair.last_packet_received != 0, "lastPacketReceivedTimestamp",
+                 Timestamp(pair.last_packet_received))
+          .Set("totalRoundTripTime", SecondsOf(pair.total_rtt))
+          .SetIf(pair.current_rtt != 0, "currentRoundTripTime", SecondsOf(pair.current_rtt))
+          .SetIf(bitrate > 0 && pair.serial == transport.selected_pair, "availableOutgoingBitrate",
+                 bitrate)
+          .Set("requestsSent", pair.requests_sent)
+          .Set("requestsReceived", pair.requests_received)
+          .Set("responsesSent", pair.responses_sent)
+          .Set("responsesReceived", pair.responses_received)
+          .Set("consentRequestsSent", pair.consent_requests_sent);
   return Fields(env)
       .Set("serial", pair.serial)
       .Set("localCandidate", pair.local_candidate)
@@ -130,10 +130,9 @@ Napi::Object ToSender(Napi::Env env, Id id, const weir_sender_stats &stats) {
                  .Set("packetsLost", remote.packets_lost)
                  .Set("fractionLost", remote.fraction_lost)
                  .Set("jitter", remote.jitter_seconds)
-                 .SetIf(remote.round_trip_measurements > 0, "roundTripTime",
-                        SecondsOf(remote.round_trip))
-                 .Set("totalRoundTripTime", SecondsOf(remote.total_round_trip))
-                 .Set("roundTripTimeMeasurements", remote.round_trip_measurements))
+                 .SetIf(remote.rtt_measurements > 0, "roundTripTime", SecondsOf(remote.rtt))
+                 .Set("totalRoundTripTime", SecondsOf(remote.total_rtt))
+                 .Set("roundTripTimeMeasurements", remote.rtt_measurements))
       .object();
 }
 

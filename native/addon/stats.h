@@ -1,6 +1,6 @@
 #pragma once
 
-#include "addon/mailbox.h"
+#include "mailbox.h"
 
 namespace weir {
 

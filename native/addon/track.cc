@@ -1,11 +1,11 @@
-#include "addon/track.h"
+#include "track.h"
 
 #include <string_view>
 
-#include "addon/argument.h"
-#include "addon/connection.h"
-#include "addon/fields.h"
-#include "addon/names.h"
+#include "argument.h"
+#include "connection.h"
+#include "fields.h"
+#include "names.h"
 
 namespace weir {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "addon/playout.h"
 #include "io/mirror.h"
+#include "playout.h"
 
 namespace weir {
 

@@ -1,10 +1,10 @@
-#include "addon/video_library.h"
+#include "video_library.h"
 
 #include <dlfcn.h>
 
 #include <atomic>
 
-#include "addon/names.h"
+#include "names.h"
 
 namespace weir {
 namespace {

@@ -1,7 +1,7 @@
 // The second binary, which is loaded on first use and never unloaded.
 #pragma once
 
-#include "addon/argument.h"
+#include "argument.h"
 #include "video/video.h"
 
 namespace weir {

@@ -1,4 +1,4 @@
-#include "addon/voice.h"
+#include "voice.h"
 
 #include <algorithm>
 

@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "addon/pcm_producer.h"
 #include "codec/audio_encoder.h"
 #include "codec/send_buffer.h"
+#include "pcm_producer.h"
 
 namespace weir {
 

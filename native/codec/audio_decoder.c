@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "codec/concealer.h"
 #include "codec/g711.h"
-#include "frames/frame.h"
+#include "weir_frames.h"
 
 // Opus conceals in multiples of 2.5 ms.
 enum { OPUS_STEP_SAMPLES = 120 };
@@ -36,7 +36,7 @@ bool audio_decoder_decode(audio_decoder *self, const weir_frame *frame, bool fec
     return opus_decode_float(self->opus, frame->data, (opus_int32)frame->size, out, (int)samples,
                              fec) == (int)samples;
   }
-  g711_decode(frame->codec, frame_bytes(frame), out);
+  g711_decode(frame->codec, weir_frame_bytes(frame), out);
   concealer_pass(&self->concealer, out, samples);
   return true;
 }

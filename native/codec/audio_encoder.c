@@ -8,8 +8,7 @@
 #include "codec/audio_packet.h"
 #include "codec/converter.h"
 #include "codec/g711.h"
-#include "frames/frame.h"
-#include "payload/format.h"
+#include "weir_frames.h"
 
 // A report covers few packets, so one without loss does not end the protection: it halves in 7 s.
 #define LOSS_DECAY_PER_TICK 0.998
@@ -91,7 +90,7 @@ static size_t encode_opus(audio_encoder *self, const float *values,
     out[0] = self->last_contents & ONE_FRAME_MASK;
   } else {
     configure_opus(self, settings);
-    size = opus_encode_float(self->opus, values, (int)self->samples, out, MAX_PAYLOAD_BYTES);
+    size = opus_encode_float(self->opus, values, (int)self->samples, out, WEIR_MAX_PAYLOAD_BYTES);
     if (size <= 0) return 0;
     self->last_contents = out[0];
   }
@@ -114,14 +113,14 @@ weir_frame *audio_encoder_encode(audio_encoder *self, const pcm_block *tick,
   double power = pcm_mean_square(values, self->samples * self->channels);
   self->silent_ticks = power == 0 ? self->silent_ticks + 1 : 0;
 
-  uint8_t packet[MAX_PAYLOAD_BYTES];
+  uint8_t packet[WEIR_MAX_PAYLOAD_BYTES];
   size_t size = self->samples;
   if (self->opus) {
     size = encode_opus(self, values, settings, packet);
   } else {
     g711_encode(self->codec, values, size, packet);
   }
-  weir_frame *frame = size > 0 ? frame_copy_of(bytes_of(packet, size)) : NULL;
+  weir_frame *frame = size > 0 ? weir_frame_copy_of(bytes_of(packet, size)) : NULL;
   if (!frame) return NULL;
   frame->codec = self->codec;
   frame->key = true;

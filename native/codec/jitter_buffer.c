@@ -119,7 +119,7 @@ static weir_time transit_of(const held_packet *packet) {
 void jitter_buffer_add(jitter_buffer *self, weir_frame *frame, int64_t sequence,
                        weir_time arrival) {
   held_packet packet = {.frame = frame,
-                        .ticks = widen(self->newest_ticks, frame->rtp_timestamp, 32),
+                        .ticks = unwrap(self->newest_ticks, frame->rtp_timestamp, 32),
                         .arrival = arrival};
   bool same_source = self->decoder && frame->ssrc == self->ssrc;
   if (!audio_packet_read(frame, &packet.content)) {

@@ -1,11 +1,11 @@
-#include "io/batch.h"
+#include "batch.h"
 
 #include <errno.h>
 #include <netinet/udp.h>
 #include <stdlib.h>
 
+#include "address.h"
 #include "base/util.h"
-#include "io/address.h"
 
 enum {
   MAX_RUNS = 64,

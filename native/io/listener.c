@@ -1,12 +1,12 @@
-#include "io/listener.h"
+#include "listener.h"
 
 #include <errno.h>
 #include <unistd.h>
 
-#include "base/core.h"
 #include "base/memory.h"
-#include "io/stream.h"
 #include "port/framer.h"
+#include "runtime/core.h"
+#include "stream.h"
 
 // The core answers only a check with the right credentials, so a connection that has been sent
 // nothing is a stranger's. Strangers get little time and little room, and cannot crowd out a peer.

@@ -2,7 +2,7 @@
 #ifndef WEIR_IO_LISTENER_H
 #define WEIR_IO_LISTENER_H
 
-#include "io/network.h"
+#include "network.h"
 
 // Takes over a bound descriptor, unless it fails, with errno set.
 weir_socket *listener_open(network *net, int fd);

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "io/network.h"
-#include "io/thread.h"
+#include "network.h"
+#include "thread.h"
 
 struct io_loop {
   network network;

@@ -1,4 +1,4 @@
-#include "io/network.h"
+#include "network.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -6,12 +6,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/library.h"
-#include "base/random.h"
-#include "io/listener.h"
 #include "io/loop.h"
-#include "io/stream.h"
-#include "io/udp.h"
+#include "listener.h"
+#include "runtime/library.h"
+#include "runtime/random.h"
+#include "stream.h"
+#include "udp.h"
 
 void descriptor_prepare(int fd) {
   fcntl(fd, F_SETFD, FD_CLOEXEC);

@@ -2,9 +2,9 @@
 #ifndef WEIR_IO_NETWORK_H
 #define WEIR_IO_NETWORK_H
 
+#include "address.h"
 #include "base/list.h"
-#include "io/address.h"
-#include "io/poller.h"
+#include "poller.h"
 #include "weir.h"
 
 enum { RECEIVE_SLOTS = 16, RECEIVE_SLOT_BYTES = 65536 };

@@ -1,4 +1,4 @@
-#include "io/poller.h"
+#include "poller.h"
 
 #include <errno.h>
 #include <fcntl.h>

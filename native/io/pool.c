@@ -7,7 +7,7 @@
 
 #include "base/util.h"
 #include "io/loop.h"
-#include "io/thread.h"
+#include "thread.h"
 
 #define MAX_BATCH (5 * WEIR_MS)
 // Each further thread helps only once a job is this much later, so that a light load stays on one

@@ -1,11 +1,11 @@
-#include "io/stream.h"
+#include "stream.h"
 
 #include <errno.h>
 #include <netinet/tcp.h>
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "frames/frame.h"
+#include "weir_frames.h"
 
 enum {
   CONGESTED_BYTES = 256 * 1024,
@@ -67,7 +67,7 @@ void stream_write(stream *self, weir_bytes bytes) {
   if (!self->network || self->failure) return;
   if (backlog_size(self) + bytes.size > MAX_BACKLOG_BYTES) {
     self->failure = "the other end has stopped reading";
-  } else if (!frame_append(&self->backlog, bytes)) {
+  } else if (!weir_frame_append(&self->backlog, bytes)) {
     self->failure = "out of memory";
   }
   if (!self->blocked || self->failure)

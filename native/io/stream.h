@@ -2,7 +2,7 @@
 #ifndef WEIR_IO_STREAM_H
 #define WEIR_IO_STREAM_H
 
-#include "io/network.h"
+#include "network.h"
 
 typedef struct stream {
   // Set by the owner. Either may release the stream. It has been released before on_end.

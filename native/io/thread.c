@@ -1,4 +1,4 @@
-#include "io/thread.h"
+#include "thread.h"
 
 #include <pthread.h>
 #include <signal.h>

@@ -1,4 +1,4 @@
-#include "io/udp.h"
+#include "udp.h"
 
 #include <netinet/udp.h>
 #include <unistd.h>

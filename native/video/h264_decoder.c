@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "video/openh264.h"
+#include "openh264.h"
 
 typedef struct decoder {
   video_decoder base;

@@ -1,7 +1,7 @@
 // Constrained Baseline, which a decoder of any profile reads.
 #include <stdlib.h>
 
-#include "video/openh264.h"
+#include "openh264.h"
 
 // Release 2.6 adds members to the end of three structs. The library may be newer than our headers,
 // so two of them get room to spare, and the third, which lies in an array, is found by its stride.

@@ -1,4 +1,4 @@
-#include "video/parts.h"
+#include "parts.h"
 
 // Level 5.2 has 36,864 macroblocks. This leaves room for those at the edges, which are not full.
 enum { H264_MIN_SIDE = 16, H264_MAX_PIXELS = 4096 * 2176 };

@@ -1,4 +1,4 @@
-#include "video/openh264.h"
+#include "openh264.h"
 
 #include <dlfcn.h>
 #include <pthread.h>

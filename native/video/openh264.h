@@ -4,7 +4,7 @@
 
 #include <wels/codec_api.h>
 
-#include "video/parts.h"
+#include "parts.h"
 
 // Valid once openh264_load has succeeded.
 extern struct openh264 {

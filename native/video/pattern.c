@@ -1,7 +1,7 @@
 // Colour bars, a square that sweeps over a grey ramp, and the picture's number.
 #include <math.h>
 
-#include "video/parts.h"
+#include "parts.h"
 
 #define SWEEP_SECONDS 4.0
 #define BARS_END 0.55

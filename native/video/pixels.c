@@ -1,7 +1,7 @@
 // libyuv names a format by a little-endian word, so its ABGR is our RGBA.
 #include <libyuv.h>
 
-#include "video/parts.h"
+#include "parts.h"
 
 #define PLANES(of) (of)->y, (of)->y_stride, (of)->u, (of)->uv_stride, (of)->v, (of)->uv_stride
 #define SIZE(of) (of)->size.width, (of)->size.height

@@ -2,7 +2,7 @@
 #include <vpx/vp8dx.h>
 #include <vpx/vpx_decoder.h>
 
-#include "video/parts.h"
+#include "parts.h"
 
 // VP9 bitstream, Annex B
 enum { MARKER_MASK = 0xe0, MARKER = 0xc0, INDEX_OF_ONE = 0xd8, INDEX_BYTES = 6 };

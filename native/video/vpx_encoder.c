@@ -3,7 +3,7 @@
 #include <vpx/vp8cx.h>
 #include <vpx/vpx_encoder.h>
 
-#include "video/parts.h"
+#include "parts.h"
 
 enum {
   CLOCK_RATE = 90000,

@@ -2,7 +2,7 @@
 #include "bitstream/h264.h"
 
 #include "bitstream/codecs.h"
-#include "payload/nal.h"
+#include "bitstream/nal.h"
 
 enum { MACROBLOCK_PIXELS = 16, SLICE_TYPES = 5, B_SLICE = 1, SEI_RECOVERY_POINT = 6 };
 

@@ -1,6 +1,6 @@
 // ITU-T H.265 §7.3
 #include "bitstream/codecs.h"
-#include "payload/nal.h"
+#include "bitstream/nal.h"
 
 enum { NAL_FIRST_IRAP = 16, NAL_LAST_SLICE = 31, NAL_SPS = 33, NAL_PPS = 34 };
 enum { PROFILE_BITS = 88, LEVEL_BITS = 8, SUB_LAYER_SLOTS = 8, B_SLICE = 0, I_SLICE = 2 };

@@ -1,6 +1,6 @@
 #include "congestion/history.h"
 
-#include "rtcp/transport_wide.h"
+#include "rtcp/twcc.h"
 
 #define FORGET_AFTER (5 * WEIR_SECOND)
 // Less than this is the rounding of the peer's clock.
@@ -57,7 +57,7 @@ void history_add_other(history *self, size_t wire_bytes) {
 }
 
 void history_note_resent(history *self, uint16_t sequence) {
-  sent_packet *packet = packet_at(self, widen(self->sent.end, sequence, 16));
+  sent_packet *packet = packet_at(self, unwrap(self->sent.end, sequence, 16));
   if (packet && packet->fate != ARRIVED) packet->fate = RESENT;
 }
 
@@ -99,7 +99,7 @@ bool history_read_feedback(history *self, reader body, weir_time now, path *seen
   const ring *sent = &self->sent;
   arrival_report report;
   if (!arrival_report_open(&report, body, self->last_reference)) return false;
-  int64_t index = widen(sent->first, report.first_sequence, 16);
+  int64_t index = unwrap(sent->first, report.first_sequence, 16);
   int64_t end = MIN_OF(index + report.count, sent->end);
   if (index >= sent->end || end <= sent->first) return false;
   self->last_reference = CLAMP(report.reference, -INT32_MAX, INT32_MAX);

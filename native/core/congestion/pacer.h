@@ -5,8 +5,8 @@
 #ifndef WEIR_CONGESTION_PACER_H
 #define WEIR_CONGESTION_PACER_H
 
-#include "base/core.h"
 #include "congestion/budget.h"
+#include "runtime/core.h"
 
 // A queue of video packets, which the pacer serves in turn with the others.
 typedef struct pacer_flow {

@@ -89,7 +89,7 @@ void weir_connection_start_sctp(weir_connection *connection, weir_transport *tra
   connection->sctp_transport = transport;
   weir_dtls_state state = dtls_session_state(transport->dtls);
   if (state == WEIR_DTLS_CONNECTED) {
-    association_connect(connection->association, ice_agent_round_trip(&transport->ice));
+    association_connect(connection->association, ice_agent_rtt(&transport->ice));
   }
   if (state > WEIR_DTLS_CONNECTED) association_lose_transport(connection->association, NULL);
 }

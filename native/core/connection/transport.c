@@ -70,7 +70,7 @@ static void on_dtls_status(void *user, const weir_dtls_status *status) {
   if (status->state != WEIR_DTLS_CONNECTED) return;
   dtls_session_describe(transport->dtls, &transport->stats);
   start_srtp(transport);
-  if (sctp) association_connect(sctp, ice_agent_round_trip(&transport->ice));
+  if (sctp) association_connect(sctp, ice_agent_rtt(&transport->ice));
 }
 
 weir_transport *weir_transport_create(weir_connection *connection, void *user) {

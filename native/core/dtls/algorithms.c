@@ -5,8 +5,8 @@
 #include <openssl/provider.h>
 #include <stdio.h>
 
-#include "base/library.h"
 #include "base/util.h"
+#include "runtime/library.h"
 
 enum { MAX_KEPT = 12 };
 

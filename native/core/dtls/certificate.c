@@ -6,10 +6,10 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "base/random.h"
 #include "base/reserve.h"
 #include "base/util.h"
 #include "dtls/algorithms.h"
+#include "runtime/random.h"
 
 enum { SECONDS_PER_DAY = 24 * 60 * 60 };
 

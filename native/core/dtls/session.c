@@ -3,11 +3,11 @@
 #include <openssl/err.h>
 
 #include "base/cursor.h"
-#include "base/library.h"
 #include "base/memory.h"
 #include "dtls/algorithms.h"
 #include "dtls/certificate.h"
 #include "dtls/stash.h"
+#include "runtime/library.h"
 
 #define FIRST_RETRY (100 * WEIR_MS)
 #define MAX_RETRY (3 * WEIR_SECOND)

@@ -2,7 +2,7 @@
 #ifndef WEIR_DTLS_SESSION_H
 #define WEIR_DTLS_SESSION_H
 
-#include "base/core.h"
+#include "runtime/core.h"
 #include "srtp/session.h"
 
 // A record's header, explicit nonce and tag.

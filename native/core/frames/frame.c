@@ -1,6 +1,6 @@
 // The pool has blocks in powers of two, and keeps a bounded number of spares of each size. Frames
 // are made and released on any thread, so a spare changes hands by one atomic exchange of its slot.
-#include "frames/frame.h"
+#include "weir_frames.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -95,7 +95,7 @@ size_t weir_frame_cost(const weir_frame *frame) {
   return cost_of(((const block *)frame)->size_class);
 }
 
-bool frame_append(weir_frame **frame, weir_bytes bytes) {
+bool weir_frame_append(weir_frame **frame, weir_bytes bytes) {
   weir_frame *old = *frame;
   size_t held = old ? old->size : 0;
   if (!old || held + bytes.size > capacity_of(((block *)old)->size_class)) {
@@ -114,15 +114,15 @@ bool frame_append(weir_frame **frame, weir_bytes bytes) {
   return true;
 }
 
-weir_frame *frame_copy_of(weir_bytes bytes) {
+weir_frame *weir_frame_copy_of(weir_bytes bytes) {
   weir_frame *frame = NULL;
-  return frame_append(&frame, bytes) ? frame : NULL;
+  return weir_frame_append(&frame, bytes) ? frame : NULL;
 }
 
-void frame_shrink(weir_frame **frame) {
+void weir_frame_shrink(weir_frame **frame) {
   unsigned size_class = ((block *)*frame)->size_class;
   if (size_class == 0 || (*frame)->size > capacity_of(size_class - 1)) return;
-  weir_frame *smaller = frame_copy_of(frame_bytes(*frame));
+  weir_frame *smaller = weir_frame_copy_of(weir_frame_bytes(*frame));
   if (!smaller) return;
   weir_frame_unref(*frame);
   *frame = smaller;

@@ -2,8 +2,8 @@
 #ifndef WEIR_FRAMES_TRACK_H
 #define WEIR_FRAMES_TRACK_H
 
-#include "base/core.h"
 #include "frames/cache.h"
+#include "runtime/core.h"
 
 // A reader or a sender. One without `deliver` only holds on to the track, and does not count.
 typedef struct track_sink {

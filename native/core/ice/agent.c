@@ -153,8 +153,8 @@ void ice_agent_send_early(ice_agent *agent, weir_bytes packet) {
   }
 }
 
-weir_time ice_agent_round_trip(const ice_agent *agent) {
-  return agent->path ? agent->path->stats.current_round_trip : 0;
+weir_time ice_agent_rtt(const ice_agent *agent) {
+  return agent->path ? agent->path->stats.current_rtt : 0;
 }
 
 static void visit_session(const ice_session *session, const weir_stats_visitor *visitor) {

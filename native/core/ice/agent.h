@@ -2,7 +2,7 @@
 #ifndef WEIR_ICE_AGENT_H
 #define WEIR_ICE_AGENT_H
 
-#include "base/core.h"
+#include "runtime/core.h"
 
 typedef struct ice_agent ice_agent;
 typedef struct ice_session ice_session;
@@ -43,7 +43,7 @@ void ice_agent_send(ice_agent *agent, weir_bytes packet);
 // come, as far as the limit on amplification allows.
 void ice_agent_send_early(ice_agent *agent, weir_bytes packet);
 // Of the path, or 0 if it has not been measured.
-weir_time ice_agent_round_trip(const ice_agent *agent);
+weir_time ice_agent_rtt(const ice_agent *agent);
 void ice_agent_visit(const ice_agent *agent, const weir_stats_visitor *visitor);
 
 // For a session whose state or selected pair may have changed.

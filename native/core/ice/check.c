@@ -65,10 +65,10 @@ void ice_check_start(ice_pair *pair, bool nominate) {
   pair->stats.requests_sent++;
   pair->stats.consent_requests_sent += consent;
   weir_time retry = MAX_OF(consent ? CONSENT_RETRY : FIRST_RETRY,  //
-                           2 * pair->stats.current_round_trip);
+                           2 * pair->stats.current_rtt);
   // §14.3: repeats keep to the pace too, however many candidates the peer names.
   if (!pair->trusted) retry = MAX_OF(retry, PACE_INTERVAL * (weir_time)session->pair_count);
-  stun_transaction_start(&pair->check, retry, selected ? CONSENT_LIFETIME : ICE_PATIENCE);
+  stun_transaction_start(&pair->check, retry, selected ? CONSENT_LIFETIME : ICE_TIMEOUT);
 }
 
 void ice_check_prove(ice_pair *pair) {
@@ -102,9 +102,8 @@ static void succeed(ice_pair *pair, const stun_message *response) {
   pair->stats.responses_received++;
   // There is no telling which copy of a repeated request was answered.
   if (check->first_sent_at == check->last_sent_at) {
-    pair->stats.current_round_trip =
-        MAX_OF(pair->base->session->core->now - check->last_sent_at, 1);
-    pair->stats.total_round_trip += pair->stats.current_round_trip;
+    pair->stats.current_rtt = MAX_OF(pair->base->session->core->now - check->last_sent_at, 1);
+    pair->stats.total_rtt += pair->stats.current_rtt;
   }
   stun_transaction_stop(&pair->check);
   pair->stats.nominated |= pair->nominating;

@@ -1,14 +1,14 @@
 #include "ice/selection.h"
 
-#include "base/random.h"
 #include "ice/check.h"
+#include "runtime/random.h"
 
 #define CONSENT_INTERVAL_MIN (4 * WEIR_SECOND)  // RFC 7675 §5.1
 #define CONSENT_INTERVAL_MAX (6 * WEIR_SECOND)
 // With a check unanswered for this long we look for another pair, and for twice as long we report.
 #define SILENT_AFTER (2 * WEIR_SECOND)
 #define LOST_AFTER (2 * SILENT_AFTER)
-#define UPKEEP_INTERVAL (500 * WEIR_MS)
+#define UNSETTLED_CHECK_INTERVAL (500 * WEIR_MS)
 // How long nomination waits for the checks of better pairs.
 #define NOMINATION_GRACE (250 * WEIR_MS)
 // The controlled side moves to a pair once the peer has used only that one for this long.
@@ -46,7 +46,7 @@ static bool is_better(const ice_pair *a, const ice_pair *b) {
 
 static void expire(ice_session *session) {
   session->expired = true;
-  timer_stop(&session->upkeep);
+  timer_stop(&session->consent_timer);
   LIST_EACH(pair, &session->pairs, ice_pair, link) {
     stun_transaction_stop(&pair->check);
     pair->stats.state = WEIR_PAIR_FAILED;
@@ -76,8 +76,8 @@ void ice_selection_update(ice_session *session) {
   if (before && !best) {
     expire(session);
   } else if (session->selected != before) {
-    timer_stop(&session->patience);
-    timer_start(&session->upkeep, WEIR_MS);
+    timer_stop(&session->timeout);
+    timer_start(&session->consent_timer, WEIR_MS);
   }
   ice_agent_refresh(session->agent);
 }
@@ -90,10 +90,10 @@ void ice_selection_confirm(ice_pair *pair) {
   pair->silent = false;
   pair->stats.state = WEIR_PAIR_SUCCEEDED;
   if (pair == session->selected && settled) {
-    timer_start(&session->upkeep, random_time(CONSENT_INTERVAL_MIN, CONSENT_INTERVAL_MAX));
+    timer_start(&session->consent_timer, random_time(CONSENT_INTERVAL_MIN, CONSENT_INTERVAL_MAX));
   } else if (session->selected && first) {
     // The peer may have turned up here because its old address is gone.
-    timer_start_within(&session->upkeep, UPKEEP_INTERVAL);
+    timer_start_within(&session->consent_timer, UNSETTLED_CHECK_INTERVAL);
   }
   ice_selection_update(session);
 }
@@ -131,22 +131,22 @@ static void look_for_another(ice_session *session) {
   ice_check_schedule(session);
 }
 
-void ice_selection_upkeep(timer *fired) {
-  ice_session *session = OWNER(fired, ice_session, upkeep);
+void ice_selection_on_consent_timer(timer *fired) {
+  ice_session *session = OWNER(fired, ice_session, consent_timer);
   ice_pair *pair = session->selected;
   if (!pair) return;
   weir_time age = session->core->now - pair->confirmed_at;
   bool must_nominate = session->controlling && !pair->stats.nominated;
-  weir_time wait = UPKEEP_INTERVAL;
+  weir_time wait = UNSETTLED_CHECK_INTERVAL;
 
   if (session->lite || stun_transaction_is_running(&pair->check)) {
     if (!pair->silent && unanswered_for(pair) >= SILENT_AFTER) look_for_another(session);
     wait = MAX_OF(wait, SILENT_AFTER - unanswered_for(pair));
   } else if (must_nominate && age < NOMINATION_GRACE && better_is_pending(session)) {
     wait = NOMINATION_GRACE - age;
-  } else if (must_nominate || age >= UPKEEP_INTERVAL) {
+  } else if (must_nominate || age >= UNSETTLED_CHECK_INTERVAL) {
     ice_check_start(pair, session->controlling);
   }
-  timer_start(&session->upkeep, wait);
+  timer_start(&session->consent_timer, wait);
   ice_selection_update(session);
 }

@@ -12,8 +12,8 @@ void ice_selection_confirm(ice_pair *pair);
 // Authentic media or data came in on the pair.
 void ice_selection_follow(ice_pair *pair);
 void ice_selection_update(ice_session *session);
-// The session's `upkeep` timer.
-void ice_selection_upkeep(timer *fired);
+// The session's `consent_timer` timer.
+void ice_selection_on_consent_timer(timer *fired);
 // The selected pair has been silent for long enough to call the session disconnected.
 bool ice_selection_is_lost(const ice_session *session);
 

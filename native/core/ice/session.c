@@ -1,14 +1,14 @@
 #include "ice/session.h"
 
 #include "base/memory.h"
-#include "base/random.h"
 #include "ice/candidate.h"
 #include "ice/check.h"
 #include "ice/gather.h"
 #include "ice/selection.h"
+#include "runtime/random.h"
 
-static void on_patience_lost(timer *fired) {
-  ice_agent_refresh(OWNER(fired, ice_session, patience)->agent);
+static void on_timeout(timer *fired) {
+  ice_agent_refresh(OWNER(fired, ice_session, timeout)->agent);
 }
 
 ice_session *ice_session_create(ice_agent *agent, const weir_ice_settings *settings) {
@@ -26,8 +26,8 @@ ice_session *ice_session_create(ice_agent *agent, const weir_ice_settings *setti
   list_init(&session->remotes);
   list_init(&session->pairs);
   timer_init(&session->pace, session->core, ice_check_next);
-  timer_init(&session->patience, session->core, on_patience_lost);
-  timer_init(&session->upkeep, session->core, ice_selection_upkeep);
+  timer_init(&session->timeout, session->core, on_timeout);
+  timer_init(&session->consent_timer, session->core, ice_selection_on_consent_timer);
   if (ice_gather_init(session, settings)) return session;
   ice_session_destroy(session);
   return NULL;
@@ -44,8 +44,8 @@ void *ice_session_alloc(ice_session *session, size_t size) {
 
 static void forget_peer(ice_session *session) {
   timer_stop(&session->pace);
-  timer_stop(&session->patience);
-  timer_stop(&session->upkeep);
+  timer_stop(&session->timeout);
+  timer_stop(&session->consent_timer);
   LIST_EACH(pair, &session->pairs, ice_pair, link) ice_pair_destroy(pair);
   ice_candidates_clear(&session->remotes);
   session->remote_count = 0;
@@ -88,7 +88,7 @@ void ice_session_add_remote(ice_session *session, const weir_candidate *candidat
 void ice_session_be_patient(ice_session *session) {
   if (!session->has_remote || session->selected || session->expired) return;
   session->started = true;
-  timer_start(&session->patience, ICE_PATIENCE);
+  timer_start(&session->timeout, ICE_TIMEOUT);
   ice_agent_refresh(session->agent);
 }
 
@@ -98,7 +98,7 @@ weir_ice_state ice_session_state(const ice_session *session) {
     return ice_selection_is_lost(session) ? WEIR_ICE_DISCONNECTED : WEIR_ICE_CONNECTED;
   }
   if (!session->started) return WEIR_ICE_NEW;
-  return timer_is_running(&session->patience) ? WEIR_ICE_CHECKING : WEIR_ICE_FAILED;
+  return timer_is_running(&session->timeout) ? WEIR_ICE_CHECKING : WEIR_ICE_FAILED;
 }
 
 const char *ice_session_failure(const ice_session *session) {

@@ -8,7 +8,7 @@
 #include "turn/client.h"
 
 // How long checks go on, and a session waits after its last new candidate, before they fail.
-#define ICE_PATIENCE (15 * WEIR_SECOND)
+#define ICE_TIMEOUT (15 * WEIR_SECOND)
 
 enum {
   MAX_LOCAL_CANDIDATES = 256,
@@ -53,9 +53,9 @@ struct ice_session {
     timer timeout;
   } gathering;
 
-  timer pace;      // of ordinary checks
-  timer patience;  // runs out when nothing has connected
-  timer upkeep;    // of the selected pair: nomination and consent
+  timer pace;           // of ordinary checks
+  timer timeout;        // runs out when nothing has connected
+  timer consent_timer;  // of the selected pair: nomination and consent
   weir_time checked_at;
   weir_time carried_at;  // the latest of its pairs'
   ice_pair *selected;
@@ -75,7 +75,7 @@ void *ice_session_alloc(ice_session *session, size_t size);
 void ice_session_set_remote(ice_session *session, const weir_ice_credentials *remote,
                             bool controlling);
 void ice_session_add_remote(ice_session *session, const weir_candidate *candidate);
-// There is a new reason to hope, or the peer has given its last.
+// Restarts the ICE timeout after a new candidate or end-of-candidates.
 void ice_session_be_patient(ice_session *session);
 
 weir_ice_state ice_session_state(const ice_session *session);

@@ -29,7 +29,7 @@ typedef struct weir_frame {
   bool text;       // a message in UTF-8
   // RFC 6464: -dBov, with the top bit for voice. -1 if it is not known.
   int16_t audio_level;
-  int64_t sequence;  // widened, of the packet that a tap's frame came in
+  int64_t sequence;  // unwrapped, of the packet that a tap's frame came in
   // Of video:
   uint16_t width, height;  // as the bitstream last stated them, or 0
   uint8_t bit_depth;       // the same
@@ -47,6 +47,16 @@ weir_frame *weir_frame_ref(weir_frame *frame);
 void weir_frame_unref(weir_frame *frame);
 // The memory that it holds, however small it is.
 size_t weir_frame_cost(const weir_frame *frame);
+// Adds to a frame that is not shared yet, making it if it is NULL and moving it if it is full.
+// Past WEIR_MAX_FRAME_BYTES, or without memory, it fails and leaves the frame as it was.
+bool weir_frame_append(weir_frame **frame, weir_bytes bytes);
+weir_frame *weir_frame_copy_of(weir_bytes bytes);
+// Moves the bytes, and only those, of an unshared frame to a smaller block if they fit in one.
+void weir_frame_shrink(weir_frame **frame);
+
+static inline weir_bytes weir_frame_bytes(const weir_frame *frame) {
+  return (weir_bytes){frame->data, frame->size};
+}
 
 const char *weir_codec_mime_type(weir_codec codec);
 bool weir_codec_is_video(weir_codec codec);

@@ -5,10 +5,6 @@
 
 #include "weir_settings.h"
 
-typedef struct weir_usage {
-  size_t connections, frames, bytes;
-} weir_usage;
-
 typedef struct weir_traffic {
   uint64_t packets_sent, packets_received, bytes_sent, bytes_received;
 } weir_traffic;
@@ -37,7 +33,7 @@ typedef struct weir_pair_stats {
   bool nominated;
   weir_traffic traffic;
   weir_time last_packet_sent, last_packet_received;
-  weir_time total_round_trip, current_round_trip;
+  weir_time total_rtt, current_rtt;
   uint64_t requests_sent, requests_received, responses_sent, responses_received;
   uint64_t consent_requests_sent;
 } weir_pair_stats;
@@ -63,8 +59,8 @@ typedef struct weir_sender_stats {
     weir_time time;
     int32_t packets_lost;
     double fraction_lost, jitter_seconds;
-    weir_time round_trip, total_round_trip;
-    uint64_t round_trip_measurements;
+    weir_time rtt, total_rtt;
+    uint64_t rtt_measurements;
   } remote;
 } weir_sender_stats;
 

@@ -1,20 +1,14 @@
-// Plain values and limits that the rest of the interface is made of.
+// The limits and enumerations that the rest of the interface is made of.
 #ifndef WEIR_TYPES_H
 #define WEIR_TYPES_H
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
-
-// Monotonic microseconds. As a point in time, 0 means "not yet".
-typedef int64_t weir_time;
-#define WEIR_MS ((weir_time)1000)
-#define WEIR_SECOND ((weir_time)1000000)
-#define WEIR_NEVER INT64_MAX
+#include "base/types.h"
 
 enum {
   // IPv6's least MTU less the IP and UDP headers: never fragmented, on any path.
   WEIR_MAX_DATAGRAM = 1232,
+  // Leaves room in a packet for the header, our longest extensions, RTX and the SRTP tag.
+  WEIR_MAX_PAYLOAD_BYTES = 1100,
   WEIR_MAX_FRAME_BYTES = 8 * 1024 * 1024,
   WEIR_MAX_MESSAGE_BYTES = 256 * 1024,
   WEIR_MAX_CHANNELS = 2048,
@@ -33,18 +27,6 @@ enum {
   WEIR_MAX_ICE_SERVERS = 32,
   WEIR_MAX_SOURCES = 32,
 };
-
-typedef struct weir_bytes {
-  const uint8_t *data;
-  size_t size;
-} weir_bytes;
-
-// Has no padding, and unused bytes are zero, so that it can be compared and hashed as memory.
-typedef struct weir_address {
-  uint8_t ip[16];
-  uint16_t port;
-  uint16_t family;  // 4 or 6, or 0 for no address
-} weir_address;
 
 typedef enum weir_codec {
   WEIR_CODEC_OPUS,

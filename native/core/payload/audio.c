@@ -22,16 +22,16 @@ static const char *import_opus(parameter_sets *unused, weir_bytes bytes, weir_fr
     return "this is an Ogg page; write the Opus packets inside it, one at a time";
   }
   if (opus_duration(bytes) == 0) return "not an Opus packet";
-  if (bytes.size > MAX_PAYLOAD_BYTES) {
+  if (bytes.size > WEIR_MAX_PAYLOAD_BYTES) {
     return "an Opus packet may have at most 1100 bytes; lower the bitrate or the frame duration";
   }
   return import_as_it_is(bytes, true, frame);
 }
 
-static bool slice_opus(slicer *cursor, slice *out) {
-  if (cursor->at > 0 || cursor->frame.size > MAX_PAYLOAD_BYTES) return false;
+static bool packetize_opus(packetizer *cursor, rtp_payload *out) {
+  if (cursor->at > 0 || cursor->frame.size > WEIR_MAX_PAYLOAD_BYTES) return false;
   cursor->at = cursor->frame.size;
-  *out = (slice){.size = (uint16_t)cursor->at, .last = true};
+  *out = (rtp_payload){.size = (uint16_t)cursor->at, .last = true};
   return true;
 }
 
@@ -44,9 +44,9 @@ static const char *import_g711(parameter_sets *unused, weir_bytes bytes, weir_fr
   return import_as_it_is(bytes, true, frame);
 }
 
-static bool slice_g711(slicer *cursor, slice *out) {
+static bool packetize_g711(packetizer *cursor, rtp_payload *out) {
   size_t size = MIN_OF(cursor->frame.size - cursor->at, G711_SPLIT_BYTES);
-  *out = (slice){.offset = (uint32_t)cursor->at, .size = (uint16_t)size};
+  *out = (rtp_payload){.offset = (uint32_t)cursor->at, .size = (uint16_t)size};
   cursor->at += size;
   out->last = cursor->at == cursor->frame.size;
   return size > 0;
@@ -55,15 +55,15 @@ static bool slice_g711(slicer *cursor, slice *out) {
 const payload_format opus_format = {.mime_type = "audio/opus",
                                     .clock_rate = 48000,
                                     .import = import_opus,
-                                    .next_slice = slice_opus,
+                                    .next_payload = packetize_opus,
                                     .duration_ticks = opus_duration};
 const payload_format pcmu_format = {.mime_type = "audio/PCMU",
                                     .clock_rate = 8000,
                                     .import = import_g711,
-                                    .next_slice = slice_g711,
+                                    .next_payload = packetize_g711,
                                     .duration_ticks = g711_duration};
 const payload_format pcma_format = {.mime_type = "audio/PCMA",
                                     .clock_rate = 8000,
                                     .import = import_g711,
-                                    .next_slice = slice_g711,
+                                    .next_payload = packetize_g711,
                                     .duration_ticks = g711_duration};

@@ -1,8 +1,8 @@
 // The Alliance for Open Media's RTP payload format for AV1. A frame is a temporal unit in the
 // low-overhead form: a delimiter, then OBUs that each have their size.
 #include "bitstream/obu.h"
-#include "frames/frame.h"
 #include "payload/format.h"
+#include "weir_frames.h"
 
 // The aggregation header's Z, Y, W and N.
 enum { CONTINUES = 0x80, WILL_CONTINUE = 0x40, ELEMENT_COUNT_SHIFT = 4, NEW_SEQUENCE = 0x08 };
@@ -26,7 +26,8 @@ static weir_bytes sized_header(const obu *unit, uint8_t buffer[MAX_OBU_HEADER_BY
 
 static bool append_obu(weir_frame **frame, const obu *unit) {
   uint8_t buffer[MAX_OBU_HEADER_BYTES];
-  return frame_append(frame, sized_header(unit, buffer)) && frame_append(frame, unit->payload);
+  return weir_frame_append(frame, sized_header(unit, buffer)) &&
+         weir_frame_append(frame, unit->payload);
 }
 
 static bool is_carried(const obu *unit) {
@@ -35,7 +36,7 @@ static bool is_carried(const obu *unit) {
 
 // Copies OBUs into the form of a frame, which is to start with its delimiter.
 static bool append_obus(weir_frame **frame, weir_bytes bytes) {
-  if (!*frame && !frame_append(frame, bytes_of(delimiter, sizeof delimiter))) return false;
+  if (!*frame && !weir_frame_append(frame, bytes_of(delimiter, sizeof delimiter))) return false;
   obu unit;
   for (reader in = reader_of(bytes); in.left > 0;) {
     if (!read_obu(&in, &unit) || (is_carried(&unit) && !append_obu(frame, &unit))) return false;
@@ -56,8 +57,8 @@ static void remember_sequence_header(parameter_sets *parameters, const obu *unit
 
 static bool prepend(weir_frame **frame, const weir_frame *sequence_header) {
   weir_frame *whole = NULL;
-  bool fits = append_obus(&whole, frame_bytes(sequence_header)) &&
-              frame_append(&whole, after_delimiter(frame_bytes(*frame)));
+  bool fits = append_obus(&whole, weir_frame_bytes(sequence_header)) &&
+              weir_frame_append(&whole, after_delimiter(weir_frame_bytes(*frame)));
   weir_frame_unref(*frame);
   *frame = whole;
   return fits;
@@ -67,7 +68,7 @@ static bool prepend(weir_frame **frame, const weir_frame *sequence_header) {
 static bool complete(weir_frame **frame, parameter_sets *parameters) {
   bool has_header = false;
   obu unit;
-  for (reader in = reader_of(frame_bytes(*frame)); in.left > 0 && read_obu(&in, &unit);) {
+  for (reader in = reader_of(weir_frame_bytes(*frame)); in.left > 0 && read_obu(&in, &unit);) {
     has_header |= unit.type == OBU_SEQUENCE_HEADER;
     if (unit.type == OBU_SEQUENCE_HEADER) remember_sequence_header(parameters, &unit);
     if ((unit.type != OBU_FRAME && unit.type != OBU_FRAME_HEADER) || unit.payload.size == 0)
@@ -105,7 +106,7 @@ static const char *import(parameter_sets *parameters, weir_bytes bytes, weir_fra
              : "out of memory";
 }
 
-static void enter_next_obu(slicer *cursor) {
+static void enter_next_obu(packetizer *cursor) {
   reader in = reader_of(cursor->frame);
   read_bytes(&in, cursor->unit_end);
   obu unit;
@@ -117,8 +118,8 @@ static void enter_next_obu(slicer *cursor) {
 // Chromium takes a packet that ends with a whole OBU for the end of a frame. So every packet but
 // the last ends inside one: after the end of an OBU comes the start of the next. OBUs keep their
 // size fields, which the format allows, so that the two are one piece of the frame.
-static bool next_slice(slicer *cursor, slice *out) {
-  enum { MAX_PREFIX_BYTES = 3, MAX_BYTES = MAX_PAYLOAD_BYTES - MAX_PREFIX_BYTES };
+static bool next_payload(packetizer *cursor, rtp_payload *out) {
+  enum { MAX_PREFIX_BYTES = 3, MAX_BYTES = WEIR_MAX_PAYLOAD_BYTES - MAX_PREFIX_BYTES };
   bool first = cursor->at == 0;
   if (cursor->at == cursor->frame.size) return false;
   if (first) {
@@ -126,7 +127,7 @@ static bool next_slice(slicer *cursor, slice *out) {
     enter_next_obu(cursor);
   }
   size_t start = cursor->at;
-  *out = (slice){.prefix_size = MAX_PREFIX_BYTES};
+  *out = (rtp_payload){.prefix_size = MAX_PREFIX_BYTES};
   writer prefix = writer_of(out->prefix, sizeof out->prefix);
   write_u8(&prefix, first ? (cursor->key ? NEW_SEQUENCE : 0) : CONTINUES);
 
@@ -136,7 +137,7 @@ static bool next_slice(slicer *cursor, slice *out) {
     enter_next_obu(cursor);
     cursor->at = MIN_OF(cursor->unit_end, start + MAX_BYTES);
   } else {
-    slicer_take_share(cursor, out);
+    packetizer_take_share(cursor, out);
   }
   out->last = cursor->at == cursor->frame.size;
   if (!out->last && cursor->at == cursor->unit_end) cursor->at--;
@@ -151,7 +152,7 @@ static bool next_slice(slicer *cursor, slice *out) {
 // An OBU is gathered at the end of the frame as it came. One that came without its size is moved up
 // to make room for it, and any other stays where it is.
 static bool end_obu(assembly *partial) {
-  reader in = reader_of(frame_bytes(partial->frame));
+  reader in = reader_of(weir_frame_bytes(partial->frame));
   read_bytes(&in, partial->unit_start);
   while (in.left > 0) {
     size_t start = partial->frame->size - in.left;
@@ -165,7 +166,7 @@ static bool end_obu(assembly *partial) {
     uint8_t buffer[MAX_OBU_HEADER_BYTES];
     weir_bytes header = sized_header(&unit, buffer);
     size_t payload_at = partial->frame->size - unit.payload.size;
-    if (!frame_append(&partial->frame, bytes_of(buffer, start + header.size - payload_at)))
+    if (!weir_frame_append(&partial->frame, bytes_of(buffer, start + header.size - payload_at)))
       return false;
     uint8_t *data = partial->frame->data;
     memmove(data + start + header.size, data + payload_at, unit.payload.size);
@@ -183,7 +184,7 @@ static bool append(assembly *partial, weir_bytes payload) {
   for (unsigned index = 1; in.left > 0; index++) {
     weir_bytes element = read_bytes(&in, index == count ? in.left : read_leb128(&in));
     if (!partial->in_fragment) partial->unit_start = partial->frame->size;
-    if (in.failed || !frame_append(&partial->frame, element)) return false;
+    if (in.failed || !weir_frame_append(&partial->frame, element)) return false;
     partial->in_fragment = in.left == 0 && flags & WILL_CONTINUE;
     if (!partial->in_fragment && !end_obu(partial)) return false;
   }
@@ -198,6 +199,6 @@ const payload_format av1_format = {.mime_type = "video/AV1",
                                    .clock_rate = 90000,
                                    .video = true,
                                    .import = import,
-                                   .next_slice = next_slice,
+                                   .next_payload = next_payload,
                                    .append = append,
                                    .finish = finish};

@@ -1,7 +1,7 @@
 #include "payload/format.h"
 
 #include "base/util.h"
-#include "frames/frame.h"
+#include "weir_frames.h"
 
 static const payload_format dtmf_format = {.mime_type = "audio/telephone-event"};
 
@@ -27,9 +27,9 @@ void parameter_sets_release(parameter_sets *parameters) {
   *parameters = (parameter_sets){0};
 }
 
-void slicer_take_share(slicer *cursor, slice *out) {
+void packetizer_take_share(packetizer *cursor, rtp_payload *out) {
   size_t size = cursor->unit_end - cursor->unit_start;
-  size_t room = MAX_PAYLOAD_BYTES - out->prefix_size;
+  size_t room = WEIR_MAX_PAYLOAD_BYTES - out->prefix_size;
   size_t count = (size + room - 1) / room;
   out->offset = (uint32_t)cursor->at;
   out->size = (uint16_t)MIN_OF((size + count - 1) / count, cursor->unit_end - cursor->at);
@@ -37,19 +37,19 @@ void slicer_take_share(slicer *cursor, slice *out) {
   out->last = cursor->at == cursor->frame.size;
 }
 
-bool slicer_take_described(slicer *cursor, slice *out,
-                           void (*describe)(const slicer *cursor, writer *out)) {
+bool packetizer_take_described(packetizer *cursor, rtp_payload *out,
+                               void (*describe)(const packetizer *cursor, writer *out)) {
   if (cursor->at == cursor->frame.size) return false;
   cursor->unit_end = cursor->frame.size;
   writer descriptor = writer_of(out->prefix, sizeof out->prefix);
   describe(cursor, &descriptor);
   out->prefix_size = (uint8_t)descriptor.size;
-  slicer_take_share(cursor, out);
+  packetizer_take_share(cursor, out);
   return true;
 }
 
 const char *import_as_it_is(weir_bytes bytes, bool key, weir_frame **frame) {
-  *frame = frame_copy_of(bytes);
+  *frame = weir_frame_copy_of(bytes);
   if (!*frame) return "out of memory";
   (*frame)->key = key;
   return NULL;

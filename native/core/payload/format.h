@@ -5,17 +5,14 @@
 #include "base/cursor.h"
 #include "weir_frames.h"
 
-// Leaves room in a packet for the header, our longest extensions, RTX and the SRTP tag.
-enum { MAX_PAYLOAD_BYTES = 1100 };
-
 // One packet's payload: a few bytes of the format's own, then a part of the frame.
-typedef struct slice {
+typedef struct rtp_payload {
   uint32_t offset;
   uint16_t size;
   uint8_t prefix[8];
   uint8_t prefix_size;
   bool last;
-} slice;
+} rtp_payload;
 
 enum { MAX_TEMPORAL_LAYERS = 3 };
 
@@ -27,20 +24,20 @@ typedef struct picture_numbers {
 } picture_numbers;
 
 // [unit_start, unit_end) is the part of the frame that is being cut up.
-typedef struct slicer {
+typedef struct packetizer {
   weir_bytes frame;
   bool key;
   weir_layering layering;
   picture_numbers numbers;
   size_t last_unit_size;
   size_t at, unit_start, unit_end;
-} slicer;
+} packetizer;
 
-static inline slicer slicer_of(const weir_frame *frame) {
-  return (slicer){.frame = {frame->data, frame->size},
-                  .key = frame->key,
-                  .layering = frame->layering,
-                  .last_unit_size = frame->last_unit_size};
+static inline packetizer packetizer_of(const weir_frame *frame) {
+  return (packetizer){.frame = {frame->data, frame->size},
+                      .key = frame->key,
+                      .layering = frame->layering,
+                      .last_unit_size = frame->last_unit_size};
 }
 
 // The parameter sets seen last, ready to go before a keyframe that comes without them. AV1's
@@ -73,8 +70,8 @@ typedef struct payload_format {
   const char *(*import)(parameter_sets *parameters, weir_bytes bytes, weir_frame **frame);
   // For those with parameter sets that can be given apart. Returns NULL or what is wrong.
   const char *(*read_parameters)(parameter_sets *parameters, weir_bytes bytes);
-  // Returns false after the last slice, or at once for a frame that cannot be sent.
-  bool (*next_slice)(slicer *cursor, slice *out);
+  // Returns false after the last payload, or at once for a frame that cannot be sent.
+  bool (*next_payload)(packetizer *cursor, rtp_payload *out);
   // For audio.
   int64_t (*duration_ticks)(weir_bytes frame);
   // For video. Returns false if the payload is malformed or does not follow on.
@@ -93,10 +90,10 @@ extern const payload_format opus_format, pcmu_format, pcma_format, vp8_format, v
 extern const payload_format h264_format, h265_format;
 // Takes the next share of the unit. Shares are equal, but for a smaller last one, so that a frame's
 // packets can leave in one system call.
-void slicer_take_share(slicer *cursor, slice *out);
+void packetizer_take_share(packetizer *cursor, rtp_payload *out);
 // The same for a frame that is one unit, with the descriptor that `describe` writes first.
-bool slicer_take_described(slicer *cursor, slice *out,
-                           void (*describe)(const slicer *cursor, writer *out));
+bool packetizer_take_described(packetizer *cursor, rtp_payload *out,
+                               void (*describe)(const packetizer *cursor, writer *out));
 const char *import_as_it_is(weir_bytes bytes, bool key, weir_frame **frame);
 
 #endif

@@ -1,8 +1,8 @@
 #include "payload/h26x.h"
 
 #include "bitstream/bits.h"
-#include "frames/frame.h"
-#include "payload/nal.h"
+#include "bitstream/nal.h"
+#include "weir_frames.h"
 
 enum { FRAGMENT_START = 0x80, FRAGMENT_END = 0x40, START_CODE_BYTES = 4 };
 // The two fields of an interlaced frame count as two.
@@ -17,6 +17,13 @@ typedef struct contents {
   bool out_of_memory;
   size_t first_slices, picture_sets, useful_bytes;
 } contents;
+
+// Adds a start code and the unit.
+static bool nal_append(weir_frame **frame, weir_bytes unit) {
+  static const uint8_t start_code[] = {0, 0, 0, 1};
+  return weir_frame_append(frame, bytes_of(start_code, sizeof start_code)) &&
+         weir_frame_append(frame, unit);
+}
 
 static unsigned type_of(const h26x_syntax *syntax, uint8_t first) {
   return (unsigned)(first & syntax->type_mask) >> syntax->type_shift;
@@ -42,7 +49,7 @@ static uint32_t picture_set_id(const h26x_syntax *syntax, weir_bytes unit) {
 static bool forget_picture_set(const h26x_syntax *syntax, weir_frame **kept, uint32_t id) {
   weir_frame *others = NULL;
   weir_bytes unit;
-  for (nal_reader units = nal_reader_annex_b(frame_bytes(*kept)); nal_next(&units, &unit);) {
+  for (nal_reader units = nal_reader_annex_b(weir_frame_bytes(*kept)); nal_next(&units, &unit);) {
     if (picture_set_id(syntax, unit) != id && !nal_append(&others, unit)) {
       weir_frame_unref(others);
       return false;
@@ -115,7 +122,7 @@ static weir_frame *rebuild(const h26x_syntax *syntax, nal_reader units, contents
   bool fits = true;
   for (size_t kind = 0; add_sets && fits && kind < PARAMETER_KINDS; kind++) {
     if (parameters->of_kind[kind])
-      fits = frame_append(&frame, frame_bytes(parameters->of_kind[kind]));
+      fits = weir_frame_append(&frame, weir_frame_bytes(parameters->of_kind[kind]));
   }
   weir_bytes unit;
   while (fits && nal_next(&units, &unit)) {
@@ -168,7 +175,7 @@ const char *h26x_read_parameters(const h26x_syntax *syntax, parameter_sets *para
   reader record = reader_of(bytes);
   bool is_record = read_u8(&record) == 1;  // its version, where either framing starts with a zero
   if (is_record && syntax->read_record(&record, &converted) && converted)
-    bytes = frame_bytes(converted);
+    bytes = weir_frame_bytes(converted);
   nal_reader units;
   bool annex_b = false;  // which says nothing of the frames
   contents found = {0};
@@ -180,7 +187,7 @@ const char *h26x_read_parameters(const h26x_syntax *syntax, parameter_sets *para
 }
 
 // Whether anything but zeros follows the next start code.
-static bool has_more_units(const slicer *cursor) {
+static bool has_more_units(const packetizer *cursor) {
   size_t ones = 0;
   for (size_t at = cursor->unit_end; at < cursor->frame.size; at++) {
     if (cursor->frame.data[at] != 0 && ++ones == 2) return true;
@@ -188,7 +195,7 @@ static bool has_more_units(const slicer *cursor) {
   return false;
 }
 
-static void begin_fragment(const h26x_syntax *syntax, const slicer *cursor, slice *out) {
+static void begin_fragment(const h26x_syntax *syntax, const packetizer *cursor, rtp_payload *out) {
   const uint8_t *header = cursor->frame.data + cursor->unit_start - syntax->header_bytes;
   memcpy(out->prefix, header, syntax->header_bytes);
   out->prefix[0] = with_type(syntax, header[0], syntax->fragment_type);
@@ -199,7 +206,7 @@ static void begin_fragment(const h26x_syntax *syntax, const slicer *cursor, slic
 }
 
 // Most frames are one slice, which each of their senders would otherwise search to its end.
-static bool find_next_unit(const slicer *cursor, weir_bytes *unit) {
+static bool find_next_unit(const packetizer *cursor, weir_bytes *unit) {
   weir_bytes rest = bytes_of(cursor->frame.data + cursor->at, cursor->frame.size - cursor->at);
   if (cursor->last_unit_size > 0 && rest.size == START_CODE_BYTES + cursor->last_unit_size) {
     *unit = bytes_of(rest.data + START_CODE_BYTES, cursor->last_unit_size);
@@ -209,21 +216,21 @@ static bool find_next_unit(const slicer *cursor, weir_bytes *unit) {
   return nal_next(&units, unit);
 }
 
-bool h26x_next_slice(const h26x_syntax *syntax, slicer *cursor, slice *out) {
+bool h26x_next_payload(const h26x_syntax *syntax, packetizer *cursor, rtp_payload *out) {
   bool fragment = true;
   if (cursor->at == cursor->unit_end) {
     const uint8_t *data = cursor->frame.data;
     weir_bytes unit;
     if (!find_next_unit(cursor, &unit)) return false;
-    fragment = unit.size > MAX_PAYLOAD_BYTES;
+    fragment = unit.size > WEIR_MAX_PAYLOAD_BYTES;
     cursor->unit_end = (size_t)(unit.data - data) + unit.size;
     // Fragments carry the unit's header in their own.
     cursor->unit_start = cursor->at =
         (size_t)(unit.data - data) + (fragment ? syntax->header_bytes : 0);
   }
-  *out = (slice){0};
+  *out = (rtp_payload){0};
   if (fragment) begin_fragment(syntax, cursor, out);
-  slicer_take_share(cursor, out);
+  packetizer_take_share(cursor, out);
   if (cursor->at < cursor->unit_end) return true;
   if (fragment) out->prefix[syntax->header_bytes] |= FRAGMENT_END;
   out->last = !has_more_units(cursor);
@@ -238,7 +245,7 @@ static bool append_fragment(const h26x_syntax *syntax, assembly *partial, weir_b
   uint8_t unit_header[] = {with_type(syntax, header.data[0], flags), header.data[header.size - 1]};
   if (start && !nal_append(&partial->frame, bytes_of(unit_header, header.size))) return false;
   partial->in_fragment = !(flags & FRAGMENT_END);
-  return frame_append(&partial->frame, read_rest(in));
+  return weir_frame_append(&partial->frame, read_rest(in));
 }
 
 bool h26x_append(const h26x_syntax *syntax, assembly *partial, weir_bytes payload) {
@@ -258,7 +265,7 @@ bool h26x_append(const h26x_syntax *syntax, assembly *partial, weir_bytes payloa
 bool h26x_finish(const h26x_syntax *syntax, assembly *partial, parameter_sets *parameters) {
   if (partial->in_fragment) return false;
   weir_frame *frame = partial->frame;
-  nal_reader units = nal_reader_annex_b(frame_bytes(frame));
+  nal_reader units = nal_reader_annex_b(weir_frame_bytes(frame));
   contents found = survey(syntax, units, parameters);
   frame->key = is_key(syntax, found, parameters);
   if (found.key_slice && !(found.whole && frame->key)) return false;

@@ -34,7 +34,7 @@ const char *h26x_import(const h26x_syntax *syntax, parameter_sets *parameters, w
                         weir_frame **frame);
 const char *h26x_read_parameters(const h26x_syntax *syntax, parameter_sets *parameters,
                                  weir_bytes bytes);
-bool h26x_next_slice(const h26x_syntax *syntax, slicer *cursor, slice *out);
+bool h26x_next_payload(const h26x_syntax *syntax, packetizer *cursor, rtp_payload *out);
 bool h26x_append(const h26x_syntax *syntax, assembly *partial, weir_bytes payload);
 bool h26x_finish(const h26x_syntax *syntax, assembly *partial, parameter_sets *parameters);
 

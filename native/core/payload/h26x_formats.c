@@ -69,8 +69,8 @@ static const h26x_syntax h265 = {
   static const char *syntax##_read_parameters(parameter_sets *sets, weir_bytes bytes) {            \
     return h26x_read_parameters(&(syntax), sets, bytes);                                           \
   }                                                                                                \
-  static bool syntax##_next_slice(slicer *cursor, slice *out) {                                    \
-    return h26x_next_slice(&(syntax), cursor, out);                                                \
+  static bool syntax##_next_payload(packetizer *cursor, rtp_payload *out) {                        \
+    return h26x_next_payload(&(syntax), cursor, out);                                              \
   }                                                                                                \
   static bool syntax##_append(assembly *partial, weir_bytes payload) {                             \
     return h26x_append(&(syntax), partial, payload);                                               \
@@ -83,7 +83,7 @@ static const h26x_syntax h265 = {
                                           .video = true,                                           \
                                           .import = syntax##_import,                               \
                                           .read_parameters = syntax##_read_parameters,             \
-                                          .next_slice = syntax##_next_slice,                       \
+                                          .next_payload = syntax##_next_payload,                   \
                                           .append = syntax##_append,                               \
                                           .finish = syntax##_finish}
 

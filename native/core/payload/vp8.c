@@ -1,7 +1,7 @@
 // RFC 7741
 #include "base/cursor.h"
-#include "frames/frame.h"
 #include "payload/format.h"
+#include "weir_frames.h"
 
 enum {
   EXTENDED = 0x80,
@@ -33,7 +33,7 @@ static const char *import(parameter_sets *unused, weir_bytes bytes, weir_frame *
   return read_frame_header(bytes, &key) ? import_as_it_is(bytes, key, frame) : "not a VP8 frame";
 }
 
-static void describe(const slicer *cursor, writer *out) {
+static void describe(const packetizer *cursor, writer *out) {
   const weir_layering *layering = &cursor->layering;
   write_u8(out, (cursor->at == 0 ? START_OF_PARTITION : 0) | (layering->layered ? EXTENDED : 0));
   if (!layering->layered) return;
@@ -43,8 +43,8 @@ static void describe(const slicer *cursor, writer *out) {
   write_u8(out, (unsigned)layering->layer << 6 | (layering->sync ? LAYER_SYNC : 0));
 }
 
-static bool next_slice(slicer *cursor, slice *out) {
-  return slicer_take_described(cursor, out, describe);
+static bool next_payload(packetizer *cursor, rtp_payload *out) {
+  return packetizer_take_described(cursor, out, describe);
 }
 
 static bool append(assembly *partial, weir_bytes payload) {
@@ -56,7 +56,7 @@ static bool append(assembly *partial, weir_bytes payload) {
   if (extension & HAS_LAYER_OR_KEY_INDEX) read_u8(&in);
   bool starts_frame = (first & (START_OF_PARTITION | PARTITION_INDEX)) == START_OF_PARTITION;
   if (in.failed || starts_frame != (partial->frame == NULL)) return false;
-  return frame_append(&partial->frame, read_rest(&in));
+  return weir_frame_append(&partial->frame, read_rest(&in));
 }
 
 // Only the first bit is read, which end-to-end encryption leaves in the clear.
@@ -71,6 +71,6 @@ const payload_format vp8_format = {.mime_type = "video/VP8",
                                    .clock_rate = 90000,
                                    .video = true,
                                    .import = import,
-                                   .next_slice = next_slice,
+                                   .next_payload = next_payload,
                                    .append = append,
                                    .finish = finish};

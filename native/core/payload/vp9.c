@@ -1,8 +1,8 @@
 // RFC 9628. We send temporal layers only. The spatial layers of a received picture become one
 // superframe.
 #include "base/cursor.h"
-#include "frames/frame.h"
 #include "payload/format.h"
+#include "weir_frames.h"
 
 enum {
   HAS_PICTURE_ID = 0x80,
@@ -37,7 +37,7 @@ static const char *import(parameter_sets *unused, weir_bytes bytes, weir_frame *
 }
 
 // Names the newest picture of each lower layer, or of the base. After a keyframe they are one.
-static void write_references(const slicer *cursor, writer *out) {
+static void write_references(const packetizer *cursor, writer *out) {
   const picture_numbers *numbers = &cursor->numbers;
   unsigned top =
       cursor->layering.sync || cursor->layering.layer == 0 ? 0 : cursor->layering.layer - 1U;
@@ -52,7 +52,7 @@ static void write_references(const slicer *cursor, writer *out) {
   }
 }
 
-static void describe(const slicer *cursor, writer *out) {
+static void describe(const packetizer *cursor, writer *out) {
   const weir_layering *layering = &cursor->layering;
   write_u8(out, (cursor->at == 0 ? START_OF_FRAME : 0) | (cursor->key ? 0 : PREDICTED) |
                     (layering->layered ? HAS_PICTURE_ID | HAS_LAYER_INDICES | FLEXIBLE : 0));
@@ -62,8 +62,8 @@ static void describe(const slicer *cursor, writer *out) {
   if (!cursor->key) write_references(cursor, out);
 }
 
-static bool next_slice(slicer *cursor, slice *out) {
-  if (!slicer_take_described(cursor, out, describe)) return false;
+static bool next_payload(packetizer *cursor, rtp_payload *out) {
+  if (!packetizer_take_described(cursor, out, describe)) return false;
   if (out->last) out->prefix[0] |= END_OF_FRAME;
   return true;
 }
@@ -90,7 +90,7 @@ static bool append(assembly *partial, weir_bytes payload) {
   bool start = flags & START_OF_FRAME;
   if (in.failed || start == partial->in_fragment || partial->layer_count == MAX_LAYERS)
     return false;
-  if (!frame_append(&partial->frame, read_rest(&in))) return false;
+  if (!weir_frame_append(&partial->frame, read_rest(&in))) return false;
   partial->in_fragment = !(flags & END_OF_FRAME);
   if (!partial->in_fragment)
     partial->layer_ends[partial->layer_count++] = (uint32_t)partial->frame->size;
@@ -108,13 +108,13 @@ static bool append_superframe_index(assembly *partial) {
               __builtin_bswap32(partial->layer_ends[i] - (i > 0 ? partial->layer_ends[i - 1] : 0)));
   }
   write_u8(&out, marker);
-  return frame_append(&partial->frame, written(&out));
+  return weir_frame_append(&partial->frame, written(&out));
 }
 
 static bool finish(assembly *partial, parameter_sets *unused) {
   (void)unused;
   return !partial->in_fragment &&
-         read_frame_header(frame_bytes(partial->frame), &partial->frame->key) &&
+         read_frame_header(weir_frame_bytes(partial->frame), &partial->frame->key) &&
          (partial->layer_count == 1 || append_superframe_index(partial));
 }
 
@@ -122,6 +122,6 @@ const payload_format vp9_format = {.mime_type = "video/VP9",
                                    .clock_rate = 90000,
                                    .video = true,
                                    .import = import,
-                                   .next_slice = next_slice,
+                                   .next_payload = next_payload,
                                    .append = append,
                                    .finish = finish};

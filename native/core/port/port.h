@@ -3,7 +3,7 @@
 #ifndef WEIR_PORT_PORT_H
 #define WEIR_PORT_PORT_H
 
-#include "base/core.h"
+#include "runtime/core.h"
 
 typedef struct port_user {
   void (*receive)(struct port_user *user, const weir_address *from, uint8_t *data, size_t size);

@@ -29,7 +29,7 @@ rtcp_report_block rtcp_read_report_block(reader *in) {
   rtcp_report_block block;
   block.ssrc = read_u32(in);
   block.fraction_lost = read_u8(in);
-  block.packets_lost = (int32_t)widen(0, read_u24(in), 24);
+  block.packets_lost = (int32_t)unwrap(0, read_u24(in), 24);
   block.highest_sequence = read_u32(in);
   block.jitter_ticks = read_u32(in);
   block.last_report = read_u32(in);

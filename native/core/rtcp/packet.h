@@ -13,7 +13,7 @@ enum rtcp_type {
   RTCP_PAYLOAD_FEEDBACK = 206,
 };
 
-enum rtcp_transport_format { RTCP_NACK = 1, RTCP_TRANSPORT_WIDE = 15 };
+enum rtcp_transport_format { RTCP_NACK = 1, RTCP_TWCC = 15 };
 enum rtcp_payload_format { RTCP_PLI = 1, RTCP_FIR = 4, RTCP_APPLICATION = 15 };
 
 // One packet of a compound.

@@ -20,9 +20,9 @@ static void send_event(weir_sender *sender, weir_time elapsed, bool first, bool 
   const weir_codec_settings *codec = find_event_codec(sender);
   if (!codec) return;
   int64_t ticks = MIN_OF(ticks_of(elapsed, sender->clock.rate), UINT16_MAX);
-  outgoing packet = {.slice = {.prefix = {sender->tone.event, (end ? END_BIT : 0) | VOLUME_DBM0,
-                                          (uint8_t)(ticks >> 8), (uint8_t)ticks},
-                               .prefix_size = 4},
+  outgoing packet = {.payload = {.prefix = {sender->tone.event, (end ? END_BIT : 0) | VOLUME_DBM0,
+                                            (uint8_t)(ticks >> 8), (uint8_t)ticks},
+                                 .prefix_size = 4},
                      .timestamp = sender->tone.timestamp,
                      .payload_type = codec->payload_type,
                      .marker = first,

@@ -15,7 +15,7 @@ static void send_remb(rtp_session *session) {
   feedback *self = &session->feedback;
   weir_time now = session->core->now;
   path *seen = &self->remb->path;
-  seen->rtt = rtp_session_round_trip(session);
+  seen->rtt = rtp_session_rtt(session);
   path_update(seen, now);
   nada_update(&self->remb->nada, seen, now, session->core->wall_offset);
   double bitrate = self->remb->nada.rate;
@@ -67,7 +67,7 @@ void feedback_release(feedback *self) {
 }
 
 void feedback_note_arrival(feedback *self, const rtp_packet *packet) {
-  if (!self->transport_wide || packet->extensions.transport_sequence < 0) return;
+  if (!self->twcc || packet->extensions.transport_sequence < 0) return;
   self->media_ssrc = packet->ssrc;
   arrival_log_add(&self->log, (uint16_t)packet->extensions.transport_sequence,
                   self->timer.core->now);
@@ -92,9 +92,9 @@ void feedback_note_for_remb(feedback *self, const rtp_packet *packet, uint32_t c
     slices_add_bytes(&self->remb->path.slices, packet->size);
     return;
   }
-  self->send_ticks = send_time >= 0 ? widen(self->send_ticks, (uint32_t)send_time, 24)
-                                    : widen(self->send_ticks, packet->timestamp, 32);
-  self->send_ticks %= MAX_WIDENED_TICKS;
+  self->send_ticks = send_time >= 0 ? unwrap(self->send_ticks, (uint32_t)send_time, 24)
+                                    : unwrap(self->send_ticks, packet->timestamp, 32);
+  self->send_ticks %= MAX_UNWRAPPED_TICKS;
   weir_time sent_at = time_of_ticks(self->send_ticks, send_time >= 0 ? SEND_TIME_RATE : clock_rate);
   self->timed_at = now;
   path_add_arrival(&self->remb->path, &(arrival){sent_at, now, packet->size, packet->size, false});

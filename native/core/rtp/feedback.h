@@ -3,16 +3,16 @@
 #ifndef WEIR_RTP_FEEDBACK_H
 #define WEIR_RTP_FEEDBACK_H
 
-#include "base/core.h"
 #include "congestion/nada.h"
-#include "rtcp/transport_wide.h"
+#include "rtcp/twcc.h"
 #include "rtp/packet.h"
+#include "runtime/core.h"
 
 typedef struct feedback {
   timer timer;  // runs only while packets come
   arrival_log log;
   uint32_t media_ssrc;
-  bool transport_wide;  // was negotiated
+  bool twcc;  // was negotiated
 
   struct remb_estimator {
     path path;

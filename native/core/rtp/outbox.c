@@ -33,7 +33,7 @@ void outbox_forget_sent(outbox *box, weir_time sent_before) {
 void outbox_truncate(outbox *box, int64_t index) {
   while (box->packets.end > index) {
     const outgoing *packet = at(box, --box->packets.end);
-    box->waiting_bytes -= packet->slice.size;
+    box->waiting_bytes -= packet->payload.size;
     weir_frame_unref(packet->frame);
   }
 }
@@ -55,7 +55,7 @@ bool outbox_add(outbox *box, const outgoing *packet) {
   if (!added) return false;
   *added = *packet;
   if (added->frame) weir_frame_ref(added->frame);
-  box->waiting_bytes += packet->slice.size;
+  box->waiting_bytes += packet->payload.size;
   return true;
 }
 
@@ -69,14 +69,14 @@ outgoing *outbox_take(outbox *box, uint16_t *sequence, bool *again) {
   packet->resend = false;
   if (!*again) {
     box->next++;
-    box->waiting_bytes -= packet->slice.size;
+    box->waiting_bytes -= packet->payload.size;
   }
   return packet;
 }
 
 void outbox_ask_again(outbox *box, uint16_t sequence, weir_time sent_since,
                       weir_time resent_since) {
-  int64_t index = widen(box->next, sequence, 16);
+  int64_t index = unwrap(box->next, sequence, 16);
   if (index < box->packets.first || index >= box->next) return;
   outgoing *packet = at(box, index);
   if (packet->sent_at > sent_since || packet->resent_at > resent_since) return;

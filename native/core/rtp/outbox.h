@@ -7,8 +7,8 @@
 #include "payload/format.h"
 
 typedef struct outgoing {
-  weir_frame *frame;  // NULL if the slice is all prefix
-  slice slice;
+  weir_frame *frame;  // NULL if the payload is all prefix
+  rtp_payload payload;
   uint32_t timestamp;
   uint8_t payload_type, rtx_payload_type;
   bool marker, starts_frame, has_rtx, tracked, resend;

@@ -73,7 +73,7 @@ static void share_settings(rtp_session *session, const weir_rtp_settings *settin
   memcpy(session->cname, settings->cname, sizeof session->cname);
   session->reduced_size = settings->reduced_size_rtcp;
   for (size_t i = 0; i < settings->codec_count; i++) {
-    session->feedback.transport_wide |= settings->codecs[i].transport_cc;
+    session->feedback.twcc |= settings->codecs[i].transport_cc;
   }
 }
 

@@ -5,7 +5,7 @@ enum { MAX_JITTER_SECONDS = 5, MAX_REPORTED_LOSS = 0x7fffff };
 
 static void add_jitter(reception *self, uint32_t timestamp, uint32_t clock_rate, weir_time now) {
   uint32_t transit = (uint32_t)ticks_of(now, clock_rate) - timestamp;
-  int64_t change = widen(0, transit - self->last_transit, 32);
+  int64_t change = unwrap(0, transit - self->last_transit, 32);
   change = MAX_OF(change, -change);
   // The later packets of a frame are late by the sender's pacing, so only its first is counted.
   if (self->received > 0 && timestamp == self->last_timestamp) return;
@@ -19,7 +19,7 @@ static void add_jitter(reception *self, uint32_t timestamp, uint32_t clock_rate,
 int64_t reception_add(reception *self, uint16_t sequence, uint32_t timestamp, uint32_t clock_rate,
                       weir_time now) {
   if (self->received == 0) self->first = self->highest = sequence;
-  int64_t index = widen(self->highest, sequence, 16);
+  int64_t index = unwrap(self->highest, sequence, 16);
   if (clock_rate) add_jitter(self, timestamp, clock_rate, now);
   self->first = MIN_OF(self->first, index);
   self->highest = MAX_OF(self->highest, index);

@@ -13,7 +13,8 @@ typedef struct reception {
   weir_time last_report_at;
 } reception;
 
-// Returns the widened sequence number. `clock_rate` is 0 if the timestamp tells nothing of jitter.
+// Returns the unwrapped sequence number. `clock_rate` is 0 if the timestamp tells nothing of
+// jitter.
 int64_t reception_add(reception *self, uint16_t sequence, uint32_t timestamp, uint32_t clock_rate,
                       weir_time now);
 int64_t reception_lost(const reception *self);

@@ -1,6 +1,6 @@
 #include "rtp/reorder.h"
 
-#include "frames/frame.h"
+#include "weir_frames.h"
 
 enum {
   MAX_SLOTS = 8192,
@@ -21,7 +21,7 @@ static slot *at(const reorder *self, int64_t index) {
 }
 
 weir_frame *media_packet_copy(const media_packet *packet) {
-  weir_frame *copy = frame_copy_of(packet->payload);
+  weir_frame *copy = weir_frame_copy_of(packet->payload);
   if (!copy) return NULL;
   copy->codec = packet->codec;
   copy->rtp_timestamp = packet->timestamp;
@@ -52,7 +52,7 @@ static void release_first(reorder *self) {
     return;
   }
   self->held_bytes -= held->size;
-  self->release(self, &(media_packet){frame_bytes(held), held->codec, held->rtp_timestamp,
+  self->release(self, &(media_packet){weir_frame_bytes(held), held->codec, held->rtp_timestamp,
                                       held->timestamp, first.marker, held->audio_level,
                                       held->quarter_turns, held->received_at});
   weir_frame_unref(held);

@@ -91,7 +91,7 @@ static void read_transport_feedback(rtp_session *session, rtcp_packet *packet) {
   read_u32(&packet->body);
   weir_sender *sender = read_sender(session, &packet->body);
   if (packet->count == RTCP_NACK && sender) sender_read_nack(sender, packet->body);
-  if (packet->count != RTCP_TRANSPORT_WIDE) return;
+  if (packet->count != RTCP_TWCC) return;
   controller_read_feedback(session->controller, packet->body);
   rtp_session_review_bitrate(session);
 }

@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "base/memory.h"
-#include "base/random.h"
-#include "frames/frame.h"
+#include "runtime/random.h"
+#include "weir_frames.h"
 
 // A viewer this far behind skips to the next keyframe.
 #define MAX_BACKLOG WEIR_SECOND
@@ -55,7 +55,7 @@ static uint32_t timestamp_for(weir_sender *sender, const weir_frame *frame, weir
 static bool starts_talkspurt(weir_sender *sender, const weir_frame *frame) {
   const payload_format *format = payload_format_of(frame->codec);
   weir_time duration =
-      time_of_ticks(format->duration_ticks(frame_bytes(frame)), format->clock_rate);
+      time_of_ticks(format->duration_ticks(weir_frame_bytes(frame)), format->clock_rate);
   bool starts = frame->timestamp - sender->audio_ends_at > duration / 2;
   sender->audio_ends_at = frame->timestamp + duration;
   return starts;
@@ -94,14 +94,14 @@ static bool queue_frame(weir_sender *sender, weir_frame *frame, weir_time time) 
                      .orientation = -1,
                      .queued_at = sender->core->now};
   int64_t start = sender->outbox.packets.end;
-  slicer cursor = slicer_of(frame);
+  packetizer cursor = packetizer_of(frame);
   if (frame->layering.layered) cursor.numbers = number_picture(sender, frame);
-  while (payload_format_of(frame->codec)->next_slice(&cursor, &packet.slice)) {
+  while (payload_format_of(frame->codec)->next_payload(&cursor, &packet.payload)) {
     if (sender->video) {
-      packet.marker = packet.slice.last;
+      packet.marker = packet.payload.last;
       if (packet.marker) packet.orientation = orientation_for(sender, frame);
     } else {
-      packet.timestamp = timestamp + packet.slice.offset;  // only G.711 is split: a byte a sample
+      packet.timestamp = timestamp + packet.payload.offset;  // only G.711 is split: a byte a sample
     }
     if (!outbox_add(&sender->outbox, &packet)) {
       outbox_truncate(&sender->outbox, start);
@@ -159,8 +159,8 @@ static bool can_ask(const weir_sender *sender) {
 
 static weir_delivery on_frame(track_sink *sink, weir_frame *frame) {
   weir_sender *sender = OWNER(sink, weir_sender, sink);
-  if (frame->key) timer_stop(&sender->replay.timer);
-  if (timer_is_running(&sender->replay.timer)) return (weir_delivery){0};
+  if (frame->key) timer_stop(&sender->catch_up.timer);
+  if (timer_is_running(&sender->catch_up.timer)) return (weir_delivery){0};
   sender_send_frame(sender, frame, frame->timestamp);
   if (!sender->video || !sender->codec || !sender->awaits_keyframe) return (weir_delivery){0};
   if (!can_ask(sender)) timer_start_within(&sender->review_timer, SKIP_COOL_DOWN);
@@ -199,16 +199,16 @@ static void follow_track(weir_sender *sender) {
   choose_codec(sender, track);
   if (track == sender->sink.track) return;
   track_detach(&sender->sink);
-  timer_stop(&sender->replay.timer);
+  timer_stop(&sender->catch_up.timer);
   sender->stats.target_bitrate = 0;
   if (!track) return;
   sender->video = track->video;
   sender->awaits_keyframe = true;
   sender->clock.continuous = sender->warned = false;
-  sender->may_ask_at = sender->replay.started_at = sender->last_frame_at = 0;
+  sender->may_ask_at = sender->catch_up.started_at = sender->last_frame_at = 0;
   track_attach(track, &sender->sink);
   weir_track_request_keyframe(track);
-  sender_start_replay(sender);
+  sender_start_from_gop_cache(sender);
 }
 
 void sender_refresh(weir_sender *sender) {
@@ -247,7 +247,7 @@ weir_sender *sender_create(weir_core *core, uint32_t ssrc, uint32_t rtx_ssrc, vo
   sender_init_flow(sender);
   timer_init(&sender->report_timer, core, sender_on_report_due);
   timer_init(&sender->review_timer, core, on_review_due);
-  timer_init(&sender->replay.timer, core, sender_on_replay_due);
+  timer_init(&sender->catch_up.timer, core, sender_on_cached_frame_due);
   timer_init(&sender->tone.timer, core, sender_on_tone_due);
   return sender;
 }

@@ -39,7 +39,7 @@ struct weir_sender {
     timer timer;
     int64_t next;
     weir_time started_at;
-  } replay;
+  } catch_up;
 
   // Our RTP clock: a frame's own timestamp plus an offset, which is set anew for each new stream.
   struct {
@@ -92,8 +92,8 @@ void sender_read_pli(weir_sender *sender);
 void sender_read_fir(weir_sender *sender, uint8_t number);
 
 // Starts from the track's cache, if it has one.
-void sender_start_replay(weir_sender *sender);
-void sender_on_replay_due(timer *fired);
+void sender_start_from_gop_cache(weir_sender *sender);
+void sender_on_cached_frame_due(timer *fired);
 
 void sender_count_frame(weir_sender *sender, const weir_frame *frame);
 weir_sender_stats sender_stats(const weir_sender *sender);

@@ -1,6 +1,6 @@
 // A sender's RTCP: its reports, and what its viewer says back.
-#include "base/random.h"
 #include "rtp/sender.h"
+#include "runtime/random.h"
 
 #define REPORT_INTERVAL WEIR_SECOND
 #define MIN_RESEND_INTERVAL (5 * WEIR_MS)
@@ -60,19 +60,19 @@ void sender_read_report(weir_sender *sender, const rtcp_report_block *block) {
 
   // RFC 3550 §6.4.1. On a short path the peer's rounding can make it negative.
   uint32_t elapsed = ntp_middle(ntp_now(sender->core)) - block->last_report;
-  int64_t ticks = widen(0, elapsed - block->delay_since_report, 32);
-  weir_time round_trip = time_of_ticks(MAX_OF(ticks, 1), NTP_MIDDLE_RATE);
-  sender->stats.remote.round_trip = sender->session->round_trip = round_trip;
-  sender->stats.remote.total_round_trip += round_trip;
-  sender->stats.remote.round_trip_measurements++;
-  sender->session->round_trip_at = now;
+  int64_t ticks = unwrap(0, elapsed - block->delay_since_report, 32);
+  weir_time rtt = time_of_ticks(MAX_OF(ticks, 1), NTP_MIDDLE_RATE);
+  sender->stats.remote.rtt = sender->session->rtt = rtt;
+  sender->stats.remote.total_rtt += rtt;
+  sender->stats.remote.rtt_measurements++;
+  sender->session->rtt_at = now;
 }
 
 void sender_read_nack(weir_sender *sender, reader items) {
   sender->stats.nack_count++;
   if (ring_count(&sender->outbox.packets) == 0) return;
   // A request within a round trip of the last resend has crossed it.
-  weir_time crossing = MAX_OF(rtp_session_round_trip(sender->session) * 3 / 4, MIN_RESEND_INTERVAL);
+  weir_time crossing = MAX_OF(rtp_session_rtt(sender->session) * 3 / 4, MIN_RESEND_INTERVAL);
   // The peer asks again if the packet does not turn up.
   weir_time in_doubt_since = controller_in_doubt_since(sender->session->controller);
   while (items.left >= 4) {
@@ -90,7 +90,7 @@ static void report_picture_loss(weir_sender *sender) {
   sender->core->callbacks.on_picture_loss(sender->user);
   if (sender->sink.track && sender->core->now >= sender->may_ask_at) {
     weir_track_request_keyframe(sender->sink.track);
-    sender_start_replay(sender);
+    sender_start_from_gop_cache(sender);
   }
 }
 

@@ -1,12 +1,12 @@
 #include "rtp/session.h"
 
-#include "base/random.h"
 #include "rtp/receiver.h"
 #include "rtp/router.h"
 #include "rtp/sender.h"
+#include "runtime/random.h"
 
-#define DEFAULT_ROUND_TRIP (100 * WEIR_MS)
-#define ROUND_TRIP_LIFETIME (5 * WEIR_SECOND)
+#define DEFAULT_RTT (100 * WEIR_MS)
+#define RTT_LIFETIME (5 * WEIR_SECOND)
 #define ESTIMATE_INTERVAL WEIR_SECOND
 #define COARSE_STEP 0.05
 #define FINE_STEP 0.01
@@ -103,12 +103,12 @@ void rtp_session_send_rtcp(rtp_session *session, writer *out) {
   protect_and_send(session, out, true);
 }
 
-weir_time rtp_session_round_trip(const rtp_session *session) {
-  if (session->round_trip && session->core->now - session->round_trip_at < ROUND_TRIP_LIFETIME) {
-    return session->round_trip;
+weir_time rtp_session_rtt(const rtp_session *session) {
+  if (session->rtt && session->core->now - session->rtt_at < RTT_LIFETIME) {
+    return session->rtt;
   }
-  weir_time checked = ice_agent_round_trip(session->ice);
-  return checked ? checked : DEFAULT_ROUND_TRIP;
+  weir_time checked = ice_agent_rtt(session->ice);
+  return checked ? checked : DEFAULT_RTT;
 }
 
 double rtp_session_bitrate(const rtp_session *session) {

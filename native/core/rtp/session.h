@@ -44,8 +44,8 @@ typedef struct rtp_session {
   char cname[WEIR_MAX_NAME_BYTES + 1];
   bool reduced_size;
 
-  weir_time round_trip;  // from receiver reports
-  weir_time round_trip_at;
+  weir_time rtt;  // from receiver reports
+  weir_time rtt_at;
   feedback feedback;
   controller *controller;  // the transport's
   double remb_bitrate;     // the peer's, or 0
@@ -68,7 +68,7 @@ void rtp_session_send(rtp_session *session, writer *out, bool is_tracked);
 writer rtp_session_begin_feedback(const rtp_session *session, packet_buffer *buffer);
 void rtp_session_send_rtcp(rtp_session *session, writer *out);
 
-weir_time rtp_session_round_trip(const rtp_session *session);
+weir_time rtp_session_rtt(const rtp_session *session);
 // What the media may send in all, or 0 if the peer has given no feedback to tell.
 double rtp_session_bitrate(const rtp_session *session);
 // Gives each sender its share of that.

@@ -1,9 +1,9 @@
 #include "rtp/stream.h"
 
 #include "base/memory.h"
-#include "base/random.h"
-#include "frames/frame.h"
 #include "rtp/receiver.h"
+#include "runtime/random.h"
+#include "weir_frames.h"
 
 #define REPORT_INTERVAL WEIR_SECOND
 // A packet that is merely out of order usually turns up within this.
@@ -32,12 +32,12 @@ static void count_frame(rtp_stream *stream) {
 
 static void measure_picture(rtp_stream *stream, weir_frame *frame) {
   const picture_format *format = &stream->format;
-  bitstream_picture_format(frame->codec, frame_bytes(frame), &stream->format);
+  bitstream_picture_format(frame->codec, weir_frame_bytes(frame), &stream->format);
   frame->width = format->width;
   frame->height = format->height;
   frame->bit_depth = format->bit_depth;
 
-  const assembler *source = &stream->assembler;
+  const depacketizer *source = &stream->depacketizer;
   stream->stats.assembly.frames++;
   stream->stats.assembly.frames_of_many_packets += source->packet_count > 1;
   stream->stats.assembly.total_time += source->latest - source->earliest;
@@ -45,8 +45,8 @@ static void measure_picture(rtp_stream *stream, weir_frame *frame) {
   stream->stats.assembly.last_timestamp = frame->timestamp;
 }
 
-static void on_frame(assembler *source, weir_frame *frame) {
-  rtp_stream *stream = OWNER(source, rtp_stream, assembler);
+static void on_frame(depacketizer *source, weir_frame *frame) {
+  rtp_stream *stream = OWNER(source, rtp_stream, depacketizer);
   if (!frame) {
     if (!source->damaged) count_frame(stream);
     stream->stats.assembly.frames_dropped++;
@@ -62,9 +62,9 @@ static void on_frame(assembler *source, weir_frame *frame) {
 static void on_packet_in_order(reorder *source, const media_packet *packet) {
   rtp_stream *stream = OWNER(source, rtp_stream, reorder);
   if (packet) {
-    assembler_add(&stream->assembler, packet);
+    depacketizer_add(&stream->depacketizer, packet);
   } else {
-    assembler_note_loss(&stream->assembler);
+    depacketizer_note_loss(&stream->depacketizer);
     weir_track_request_keyframe(track_of(stream));
   }
 }
@@ -90,7 +90,7 @@ static weir_time send_nacks(rtp_stream *stream, weir_time interval) {
 static void on_repair_due(timer *fired) {
   rtp_stream *stream = OWNER(fired, rtp_stream, repair_timer);
   weir_time now = now_of(stream);
-  weir_time interval = rtp_session_round_trip(session_of(stream)) * 9 / 8 + NACK_MARGIN;
+  weir_time interval = rtp_session_rtt(session_of(stream)) * 9 / 8 + NACK_MARGIN;
   bool repairs = stream->codec.nack && weir_codec_is_video(stream->codec.codec);
   weir_time wait =
       repairs ? CLAMP(NACK_TRIES * interval, MIN_REPAIR_WAIT, MAX_REPAIR_WAIT) : REORDER_WAIT;
@@ -127,7 +127,7 @@ rtp_stream *rtp_stream_create(weir_receiver *receiver, uint32_t ssrc) {
   if (!stream) return NULL;
   stream->receiver = receiver;
   stream->stats.ssrc = ssrc;
-  stream->assembler.emit = on_frame;
+  stream->depacketizer.emit = on_frame;
   reorder_init(&stream->reorder, on_packet_in_order);
   timer_init(&stream->repair_timer, receiver->core, on_repair_due);
   timer_init(&stream->report_timer, receiver->core, on_report_due);
@@ -137,7 +137,7 @@ rtp_stream *rtp_stream_create(weir_receiver *receiver, uint32_t ssrc) {
 void rtp_stream_drain(rtp_stream *stream) {
   timer_stop(&stream->repair_timer);
   reorder_clear(&stream->reorder);
-  assembler_clear(&stream->assembler);
+  depacketizer_clear(&stream->depacketizer);
 }
 
 void rtp_stream_destroy(rtp_stream *stream) {
@@ -220,7 +220,7 @@ void rtp_stream_receive(rtp_stream *stream, const rtp_packet *packet,
 void rtp_stream_receive_rtx(rtp_stream *stream, const rtp_packet *packet,
                             const weir_codec_settings *codec) {
   reader in = reader_of(packet->payload);
-  int64_t index = widen(stream->reception.highest, read_u16(&in), 16);
+  int64_t index = unwrap(stream->reception.highest, read_u16(&in), 16);
   stream->stats.has_rtx = true;
   stream->stats.rtx_ssrc = packet->ssrc;
   count_packet(stream, packet, in.left);

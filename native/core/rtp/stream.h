@@ -5,7 +5,7 @@
 
 #include "bitstream/bitstream.h"
 #include "frames/track.h"
-#include "rtp/assembler.h"
+#include "rtp/depacketizer.h"
 #include "rtp/frame_rate.h"
 #include "rtp/reception.h"
 #include "rtp/session.h"
@@ -17,7 +17,7 @@ typedef struct rtp_stream {
   reception reception;
   stream_clock clock;
   reorder reorder;
-  assembler assembler;
+  depacketizer depacketizer;
   timer repair_timer, report_timer;
   weir_time first_report_at;
   int64_t report_count;

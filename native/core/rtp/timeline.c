@@ -7,7 +7,7 @@
 #define MAX_CORRECTION (5 * WEIR_SECOND)
 
 static weir_time uncorrected_time(const stream_clock *clock, uint32_t timestamp) {
-  int64_t ticks = widen(clock->last_ticks, timestamp, 32);
+  int64_t ticks = unwrap(clock->last_ticks, timestamp, 32);
   return clock->anchor_time + time_of_ticks(ticks - clock->anchor_ticks, clock->rate);
 }
 
@@ -16,11 +16,11 @@ weir_time stream_clock_time(const stream_clock *clock, uint32_t timestamp) {
 }
 
 void stream_clock_advance(stream_clock *clock, uint32_t timestamp, uint32_t rate, weir_time now) {
-  int64_t ticks = widen(clock->last_ticks, timestamp, 32);
+  int64_t ticks = unwrap(clock->last_ticks, timestamp, 32);
   weir_time step = time_of_ticks(ticks - clock->last_ticks, rate);
   weir_time passed = now - clock->last_arrival;
   if (rate != clock->rate || step < -MAX_STRAY / 4 || step > passed + MAX_STRAY ||
-      step < passed - MAX_STRAY || ticks >= MAX_WIDENED_TICKS) {
+      step < passed - MAX_STRAY || ticks >= MAX_UNWRAPPED_TICKS) {
     clock->anchor_time =
         clock->rate ? uncorrected_time(clock, (uint32_t)clock->last_ticks) + MAX_OF(passed, 1)
                     : now;

@@ -5,8 +5,8 @@
 
 #include "rtcp/packet.h"
 
-// A peer can make a widened timestamp gallop. Past this it wraps, long before anything overflows.
-#define MAX_WIDENED_TICKS ((int64_t)1 << 50)
+// A peer can make a unwrapped timestamp gallop. Past this it wraps, long before anything overflows.
+#define MAX_UNWRAPPED_TICKS ((int64_t)1 << 50)
 
 typedef struct timeline {
   bool anchored;

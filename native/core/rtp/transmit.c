@@ -55,7 +55,7 @@ static void send_packet(weir_sender *sender, outgoing *packet, uint16_t sequence
   writer out = packet_writer(&buffer);
   rtp_write_header(&out, &header, &sender->settings.extensions);
   if (as_rtx) write_u16(&out, sequence);
-  const slice *part = &packet->slice;
+  const rtp_payload *part = &packet->payload;
   write_bytes(&out, bytes_of(part->prefix, part->prefix_size));
   if (packet->frame) write_bytes(&out, bytes_of(packet->frame->data + part->offset, part->size));
 
@@ -131,8 +131,7 @@ void sender_transmit(weir_sender *sender) {
 }
 
 void sender_forget_old_packets(weir_sender *sender) {
-  weir_time kept =
-      MIN_OF(HISTORY_TIME + 4 * rtp_session_round_trip(sender->session), MAX_HISTORY_TIME);
+  weir_time kept = MIN_OF(HISTORY_TIME + 4 * rtp_session_rtt(sender->session), MAX_HISTORY_TIME);
   bool resends = sender->codec && sender->codec->nack;
   outbox_forget_sent(&sender->outbox, resends ? sender->core->now - kept : WEIR_NEVER);
 }

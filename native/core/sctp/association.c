@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "base/memory.h"
-#include "frames/frame.h"
 #include "sctp/channel.h"
+#include "weir_frames.h"
 
 static void warn(const association *self, const char *code, const char *message) {
   self->core->callbacks.on_warning(self->user, code, message);
@@ -46,7 +46,7 @@ static void reset_channels(association *self, const weir_frame *streams) {
   if (streams->size == 0) {
     LIST_EACH(channel, &self->channels, weir_channel, link) channel_note_incoming_reset(channel);
   }
-  for (reader in = reader_of(frame_bytes(streams)); in.left >= 2;) {
+  for (reader in = reader_of(weir_frame_bytes(streams)); in.left >= 2;) {
     weir_channel *channel = channel_find(self, read_u16(&in));
     if (channel) channel_note_incoming_reset(channel);
   }

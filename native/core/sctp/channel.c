@@ -1,8 +1,8 @@
 #include "sctp/channel.h"
 
 #include "base/memory.h"
-#include "frames/frame.h"
 #include "sctp/dcep.h"
+#include "weir_frames.h"
 
 // RFC 8831 §8. SCTP cannot carry an empty message, so one byte stands in for it.
 enum payload_protocol {
@@ -175,7 +175,8 @@ bool channel_take_message(sctp_stream *stream, sctp_message *message) {
   weir_channel *channel = OWNER(stream, weir_channel, stream);
   weir_frame *next = channel->handshake ? channel->handshake : channel->first;
   if (!next) return false;
-  *message = (sctp_message){.frame = next, .bytes = frame_bytes(next), .protocol = PROTOCOL_DCEP};
+  *message =
+      (sctp_message){.frame = next, .bytes = weir_frame_bytes(next), .protocol = PROTOCOL_DCEP};
   if (channel->handshake) {
     channel->handshake = NULL;
     return true;
@@ -234,7 +235,7 @@ static bool refuse(association *owner, weir_channel *channel, bool out_of_memory
 static bool accept_open(association *owner, weir_channel *channel, const sctp_event *open) {
   weir_channel_settings settings = {.stream = open->stream};
   if (!channel) return refuse(owner, create(owner, open->stream), true);
-  if (!dcep_parse_open(frame_bytes(open->frame), &settings) ||
+  if (!dcep_parse_open(weir_frame_bytes(open->frame), &settings) ||
       open->stream >= owner->stream_count) {
     return refuse(owner, channel, false);
   }

@@ -116,9 +116,9 @@ static inline weir_bytes empty_heartbeat(void) {
 }
 
 // No honest counter gets this far, and none may overflow.
-#define MAX_WIDENED (INT64_MAX / 2)
+#define MAX_UNWRAPPED (INT64_MAX / 2)
 
-// TSNs are widened from here, so that none is 0 or less.
+// TSNs are unwrapped from here, so that none is 0 or less.
 static inline int64_t first_tsn(uint32_t initial_tsn) {
   return ((int64_t)1 << 32) + initial_tsn;
 }

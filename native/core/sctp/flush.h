@@ -3,8 +3,8 @@
 #ifndef WEIR_SCTP_FLUSH_H
 #define WEIR_SCTP_FLUSH_H
 
-#include "base/core.h"
 #include "base/ring.h"
+#include "runtime/core.h"
 
 // The messages that were sent between two flushes.
 typedef struct flush_epoch {

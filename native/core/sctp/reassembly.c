@@ -1,8 +1,8 @@
 #include "sctp/reassembly.h"
 
 #include "base/memory.h"
-#include "frames/frame.h"
 #include "sctp/chunk.h"
+#include "weir_frames.h"
 
 // Unfinished messages take no more of the window than this. If they could fill it, none would end.
 enum { MAX_UNFINISHED_IN_WINDOW = 2 * WEIR_MAX_MESSAGE_BYTES };
@@ -94,7 +94,7 @@ static void lose(sctp_reassembly *self, inbound_stream *stream, piece *message,
 static void finish(sctp_reassembly *self, inbound_stream *stream, piece *message) {
   weir_frame **frame = &message->item.event.frame;
   stream->last_size = (*frame)->size;
-  frame_shrink(frame);
+  weir_frame_shrink(frame);
   message->item.cost = sizeof *message + weir_frame_cost(*frame);
   sctp_window_note_message(&self->window, (*frame)->size, message->item.cost);
   if (message->place.unordered) {
@@ -120,7 +120,7 @@ static void finish(sctp_reassembly *self, inbound_stream *stream, piece *message
 static sctp_event_kind append(const sctp_reassembly *self, piece *message, weir_bytes payload) {
   weir_frame **frame = &message->item.event.frame;
   if ((*frame)->size + payload.size > WEIR_MAX_MESSAGE_BYTES) return SCTP_MESSAGE_TOO_LARGE;
-  if (!frame_append(frame, payload)) return SCTP_OUT_OF_MEMORY;
+  if (!weir_frame_append(frame, payload)) return SCTP_OUT_OF_MEMORY;
   message->place.position++;
   bool fits = self->begun_cost + weir_frame_cost(*frame) <= MAX_UNFINISHED_BYTES;
   return fits || message->ends ? SCTP_MESSAGE : SCTP_TOO_MUCH_UNFINISHED;
@@ -179,13 +179,13 @@ static bool park(sctp_reassembly *self, inbound_stream *stream, const sctp_fragm
   return true;
 }
 
-static int64_t unwrap(const sctp_reassembly *self, inbound_stream *stream, bool unordered,
-                      uint32_t number) {
+static int64_t unwrap_message_id(const sctp_reassembly *self, inbound_stream *stream,
+                                 bool unordered, uint32_t number) {
   if (unordered && !self->interleaved) return 0;  // DATA does not number them
   int64_t near = unordered ? stream->highest_unordered : stream->next_ordered;
-  int64_t wide = widen(MIN_OF(near, MAX_WIDENED), number, self->interleaved ? 32 : 16);
-  if (unordered) stream->highest_unordered = MAX_OF(near, wide);
-  return wide;
+  int64_t unwrapped = unwrap(MIN_OF(near, MAX_UNWRAPPED), number, self->interleaved ? 32 : 16);
+  if (unordered) stream->highest_unordered = MAX_OF(near, unwrapped);
+  return unwrapped;
 }
 
 bool reassembly_add(sctp_reassembly *self, const sctp_fragment *fragment) {
@@ -194,7 +194,7 @@ bool reassembly_add(sctp_reassembly *self, const sctp_fragment *fragment) {
   if (stream->broken) return true;
   bool unordered = fragment->unordered;
   place at = {.position = self->interleaved ? fragment->fsn : fragment->tsn,
-              .number = unwrap(self, stream, unordered, fragment->number),
+              .number = unwrap_message_id(self, stream, unordered, fragment->number),
               .stream = stream->id,
               .unordered = unordered};
   int64_t *lowest = unordered ? &stream->lowest_unordered : &stream->next_ordered;
@@ -222,18 +222,18 @@ void reassembly_expire(sctp_reassembly *self, int64_t cumulative_tsn) {
 bool reassembly_skip(sctp_reassembly *self, uint16_t id, bool unordered, uint32_t number) {
   inbound_stream *stream = inbox_use_stream(&self->inbox, id);
   if (!stream) return false;
-  int64_t wide = unwrap(self, stream, unordered, number);
-  discard_within(self, &stream->unfinished[unordered], wide);
+  int64_t unwrapped = unwrap_message_id(self, stream, unordered, number);
+  discard_within(self, &stream->unfinished[unordered], unwrapped);
   if (unordered) {
-    stream->lowest_unordered = MAX_OF(stream->lowest_unordered, wide + 1);
+    stream->lowest_unordered = MAX_OF(stream->lowest_unordered, unwrapped + 1);
   } else {
-    inbox_skip(&self->inbox, stream, wide);
+    inbox_skip(&self->inbox, stream, unwrapped);
   }
   return true;
 }
 
 bool reassembly_reset(sctp_reassembly *self, weir_bytes streams) {
-  weir_frame *frame = frame_copy_of(streams);
+  weir_frame *frame = weir_frame_copy_of(streams);
   inbox_item *item = frame ? memory_alloc(sizeof *item) : NULL;
   if (!item) {
     weir_frame_unref(frame);

@@ -65,7 +65,7 @@ static sctp_fragment read_fragment(const sctp_receiver *self, chunk *data) {
                             .ends = data->flags & DATA_END,
                             .unordered = data->flags & DATA_UNORDERED};
   reader *in = &data->body;
-  fragment.tsn = widen(self->tsns.cumulative, read_u32(in), 32);
+  fragment.tsn = unwrap(self->tsns.cumulative, read_u32(in), 32);
   fragment.stream = read_u16(in);
   fragment.number = read_u16(in);
   if (data->type == I_DATA) fragment.number = read_u32(in);
@@ -116,8 +116,8 @@ int sctp_receiver_take_data(sctp_receiver *self, chunk data, sctp_bundler *repli
 int sctp_receiver_take_forward_tsn(sctp_receiver *self, chunk forward) {
   bool interleaved = self->reassembly.interleaved;
   reader *in = &forward.body;
-  int64_t tsn = widen(self->tsns.cumulative, read_u32(in), 32);
-  if ((forward.type == I_FORWARD_TSN) != interleaved || in->failed || tsn > MAX_WIDENED)
+  int64_t tsn = unwrap(self->tsns.cumulative, read_u32(in), 32);
+  if ((forward.type == I_FORWARD_TSN) != interleaved || in->failed || tsn > MAX_UNWRAPPED)
     return CAUSE_PROTOCOL_VIOLATION;
   self->packet_had_data = self->sack_is_due = true;
   if (tsn <= self->tsns.cumulative || self->skip_failed) return CAUSE_NONE;

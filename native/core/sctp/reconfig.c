@@ -1,6 +1,6 @@
 #include "sctp/reconfig.h"
 
-#include "frames/frame.h"
+#include "weir_frames.h"
 
 enum parameter_type {
   OUTGOING_RESET = 13,
@@ -59,7 +59,7 @@ void reconfig_answer(reconfig *self, sctp_bundler *replies) {
   sctp_receiver *receiver = self->receiver;
   if (!self->held || receiver->tsns.cumulative < self->held_until ||
       !sctp_receiver_has_room(receiver) ||
-      !reassembly_reset(&receiver->reassembly, frame_bytes(self->held))) {
+      !reassembly_reset(&receiver->reassembly, weir_frame_bytes(self->held))) {
     return;
   }
   self->lead = MAX_OF(self->lead - (int64_t)(self->held->size / 2), -UINT16_MAX);
@@ -79,9 +79,9 @@ static void take_request(reconfig *self, parameter request, sctp_bundler *replie
     return;
   } else if (request.type == OUTGOING_RESET) {
     read_u32(&request.body);  // the number of a request that we never make
-    self->held_until = widen(self->receiver->tsns.cumulative, read_u32(&request.body), 32);
+    self->held_until = unwrap(self->receiver->tsns.cumulative, read_u32(&request.body), 32);
     // Without memory it is as if the packet were lost.
-    if (!request.body.failed) self->held = frame_copy_of(read_rest(&request.body));
+    if (!request.body.failed) self->held = weir_frame_copy_of(read_rest(&request.body));
   } else {
     conclude(self, DENIED, replies);
   }

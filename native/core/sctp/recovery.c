@@ -139,7 +139,7 @@ static void acknowledge(recovery *self, sent_chunk *sent, news *brought) {
 // False for one from an old SACK, or of a chunk that was never sent.
 static bool take_cumulative(recovery *self, uint32_t wire_tsn, news *brought) {
   scoreboard *board = &self->board;
-  int64_t tsn = widen(scoreboard_cumulative(board), wire_tsn, 32);
+  int64_t tsn = unwrap(scoreboard_cumulative(board), wire_tsn, 32);
   if (tsn < scoreboard_cumulative(board) || tsn >= board->chunks.end) return false;
   while (scoreboard_cumulative(board) < tsn) {
     sent_chunk *sent = scoreboard_at(board, board->chunks.first);

@@ -7,7 +7,7 @@
 
 enum {
   // One in flight, and two that arrive behind a chunk that is lost and then lost again.
-  ROUND_TRIPS_HELD = 3,
+  RTTS_HELD = 3,
   // Not advertised, so that a sender who fills the window exactly loses nothing to a rough yield.
   HEADROOM_BYTES = 32 * 1024,
   // Less is advertised as none, against the silly window syndrome (RFC 9260 §6.2).
@@ -25,7 +25,7 @@ void sctp_window_note_taken(sctp_window *window, size_t cost, weir_time now, wei
   if (rtt < MIN_RTT_TO_GROW) return;
   weir_time period = now - window->period_start;
   if (period >= rtt) {
-    double wanted = ROUND_TRIPS_HELD * (double)window->taken * (double)rtt / (double)period;
+    double wanted = RTTS_HELD * (double)window->taken * (double)rtt / (double)period;
     window->size = (size_t)CLAMP(wanted, (double)window->size, MAX_WINDOW_BYTES);
     window->period_start = now;
     window->taken = 0;

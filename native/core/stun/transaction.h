@@ -2,7 +2,7 @@
 #ifndef WEIR_STUN_TRANSACTION_H
 #define WEIR_STUN_TRANSACTION_H
 
-#include "base/core.h"
+#include "runtime/core.h"
 #include "stun/message.h"
 
 typedef struct stun_transaction stun_transaction;

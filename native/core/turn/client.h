@@ -2,7 +2,7 @@
 #ifndef WEIR_TURN_CLIENT_H
 #define WEIR_TURN_CLIENT_H
 
-#include "base/core.h"
+#include "runtime/core.h"
 
 // The W3C's code for a server that could not be reached.
 enum { SERVER_UNREACHABLE = 701 };

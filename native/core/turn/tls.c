@@ -4,9 +4,9 @@
 #include <openssl/pem.h>
 #include <openssl/ssl.h>
 
-#include "base/library.h"
 #include "base/memory.h"
 #include "base/util.h"
+#include "runtime/library.h"
 
 enum { MAX_CHAIN_CERTIFICATES = 8 };
 

@@ -3,8 +3,8 @@
 
 #include "audio/sound.h"
 #include "codec/jitter_buffer.h"
-#include "frames/frame.h"
 #include "weir.h"
+#include "weir_frames.h"
 
 static weir_frame *next_frame(audio_encoder *encoder, int64_t index) {
   pcm_block block = voice_tick(8000, index);
@@ -13,9 +13,9 @@ static weir_frame *next_frame(audio_encoder *encoder, int64_t index) {
   if (test_chance(0.7)) return frame;
 
   size_t size = 0;
-  uint8_t *bytes = mutated(frame_bytes(frame), &size);
+  uint8_t *bytes = mutated(weir_frame_bytes(frame), &size);
   if (size > 0 && test_chance(0.5)) bytes[0] = (uint8_t)test_random(256);
-  weir_frame *damaged = frame_copy_of(bytes_of(bytes, test_chance(0.1) ? 0 : size));
+  weir_frame *damaged = weir_frame_copy_of(bytes_of(bytes, test_chance(0.1) ? 0 : size));
   damaged->rtp_timestamp = frame->rtp_timestamp + (test_chance(0.2) ? test_random(20000) : 0);
   if (test_chance(0.02)) damaged->rtp_timestamp = test_random(UINT32_MAX);
   if (test_chance(0.02)) damaged->codec = (weir_codec)test_random(WEIR_CODEC_DTMF);

@@ -1,7 +1,7 @@
 #include "audio/voice_call.h"
 
 #include "codec/audio_packet.h"
-#include "frames/frame.h"
+#include "weir_frames.h"
 
 enum { LOOP_TICKS = 500, INPUT_RATE = 16000 };
 
@@ -28,7 +28,7 @@ static weir_frame *encode_next(void) {
 static weir_frame *repeat_next(void) {
   weir_frame **kept = &rig.loop[rig.ticks % LOOP_TICKS];
   if (!*kept) *kept = encode_next();
-  weir_frame *copy = frame_copy_of(frame_bytes(*kept));
+  weir_frame *copy = weir_frame_copy_of(weir_frame_bytes(*kept));
   copy->codec = (*kept)->codec;
   copy->key = true;
   return copy;

@@ -3,10 +3,10 @@
 #include "support/channel.h"
 
 #include "connection/connection.h"
-#include "frames/frame.h"
 #include "fuzz/fuzz.h"
 #include "sctp/channel.h"
 #include "sctp/dcep.h"
+#include "weir_frames.h"
 
 enum action { MESSAGE, LONG_MESSAGE, RESET, OPEN, SEND, CLOSE, TAKE, WAIT };
 _Static_assert(WAIT + 1 == CHANNEL_ACTIONS, "fuzz.h counts the actions");
@@ -61,7 +61,7 @@ static weir_channel *their_channel(uint16_t stream) {
 
 static void send_message(const fuzz_step *step, weir_bytes bytes) {
   if (bytes.size == 0) return;
-  weir_frame *message = frame_copy_of(bytes);
+  weir_frame *message = weir_frame_copy_of(bytes);
   CHECK(message);
   message->key = true;
   message->ssrc = step->argument;

@@ -1,11 +1,12 @@
 // Every payload format and bitstream reader, from both sides: packets from a peer, and frames from
 // the user. What comes out is cut into packets again, or played if it is audio.
 #include "bitstream/bitstream.h"
-#include "codec/frame_inspector.h"
 #include "codec/jitter_buffer.h"
-#include "frames/frame.h"
 #include "fuzz/fuzz.h"
 #include "payload/format.h"
+#include "video/video.h"
+#include "weir_bitstream.h"
+#include "weir_frames.h"
 
 // The argument is the codec.
 enum action { PACKET, LAST_PACKET, WRITE, WRITE_LONG, PARAMETERS, ACTIONS };
@@ -15,7 +16,7 @@ static struct {
   parameter_sets parameters;
   weir_ingest *ingest;
   picture_format format;
-  frame_inspector *inspector;
+  weir_inspector *inspector;
 } codecs[WEIR_CODEC_COUNT];
 static jitter_buffer *playout;
 static weir_time now;
@@ -43,21 +44,21 @@ const weir_bytes *sample_payloads(weir_codec codec) {
   return payloads;
 }
 
-static void check_slices(const payload_format *format, const weir_frame *frame) {
-  slicer cursor = slicer_of(frame);
-  slice part;
+static void check_payloads(const payload_format *format, const weir_frame *frame) {
+  packetizer cursor = packetizer_of(frame);
+  rtp_payload part;
   size_t count = 0;
-  for (bool ended = false; format->next_slice(&cursor, &part); ended = part.last) {
+  for (bool ended = false; format->next_payload(&cursor, &part); ended = part.last) {
     CHECK(!ended && ++count <= frame->size + 1);
     CHECK(part.prefix_size <= sizeof part.prefix && part.offset + part.size <= frame->size);
-    CHECK(part.prefix_size + part.size <= MAX_PAYLOAD_BYTES);
+    CHECK(part.prefix_size + part.size <= WEIR_MAX_PAYLOAD_BYTES);
   }
 }
 
 static void play(weir_codec codec, const fuzz_step *step) {
   static playout_stats stats;
   if (!playout) playout = jitter_buffer_create(&stats);
-  weir_frame *frame = frame_copy_of(step_bytes(step));
+  weir_frame *frame = weir_frame_copy_of(step_bytes(step));
   int64_t sequence = now / PCM_TICK + step->argument / WEIR_CODEC_COUNT;
   frame->codec = codec;
   frame->rtp_timestamp =
@@ -81,7 +82,7 @@ static void receive(weir_codec codec, const fuzz_step *step, bool last) {
   bool good = format->append(partial, step_bytes(step));
   if (good && last && partial->frame && format->finish(partial, &codecs[codec].parameters) &&
       partial->frame) {
-    check_slices(format, partial->frame);
+    check_payloads(format, partial->frame);
   }
   if (!good || last) drop_partial(codec);
 }
@@ -92,8 +93,9 @@ static void read_bitstream(weir_codec codec, weir_bytes bytes) {
   bitstream_is_b_frame(codec, bytes, &codecs[codec].format);
   bitstream_has_recovery_point(bytes);
   if (codec < WEIR_CODEC_VP8 || codec > WEIR_CODEC_VP9) return;
-  if (!codecs[codec].inspector) codecs[codec].inspector = frame_inspector_create(codec);
-  frame_inspector_read(codecs[codec].inspector, bytes, &(int){0});
+  if (!codecs[codec].inspector)
+    codecs[codec].inspector = weir_inspector_create(codec, video_size_is_allowed);
+  weir_inspector_read(codecs[codec].inspector, bytes, &(int){0});
 }
 
 static void write_frame(weir_codec codec, weir_bytes bytes) {
@@ -101,7 +103,7 @@ static void write_frame(weir_codec codec, weir_bytes bytes) {
   weir_frame *frame = NULL;
   const char *error = weir_ingest_frame(codecs[codec].ingest, bytes, now, &frame);
   CHECK(!error || !frame);
-  if (frame) check_slices(payload_format_of(codec), frame);
+  if (frame) check_payloads(payload_format_of(codec), frame);
   weir_frame_unref(frame);
 }
 
@@ -113,8 +115,8 @@ static void take_step(const fuzz_step *step) {
   if (!codecs[codec].ingest) codecs[codec].ingest = weir_ingest_create(codec);
   if (action == PARAMETERS) weir_ingest_set_parameters(codecs[codec].ingest, step_bytes(step));
   if (action == WRITE) write_frame(codec, step_bytes(step));
-  if (action == WRITE_LONG && step->size < MAX_PAYLOAD_BYTES) {
-    uint8_t bytes[3 * MAX_PAYLOAD_BYTES];
+  if (action == WRITE_LONG && step->size < WEIR_MAX_PAYLOAD_BYTES) {
+    uint8_t bytes[3 * WEIR_MAX_PAYLOAD_BYTES];
     memcpy(memset(bytes, 0x55, sizeof bytes), step->data, step->size);
     write_frame(codec, bytes_of(bytes, sizeof bytes));
   }
@@ -134,7 +136,7 @@ static void finish(void) {
   for (weir_codec codec = 0; codec < WEIR_CODEC_COUNT; codec++) {
     drop_partial(codec);
     parameter_sets_release(&codecs[codec].parameters);
-    frame_inspector_destroy(codecs[codec].inspector);
+    weir_inspector_destroy(codecs[codec].inspector);
     weir_ingest_destroy(codecs[codec].ingest);
   }
   memset(codecs, 0, sizeof codecs);
@@ -154,7 +156,7 @@ static void seed_codec(weir_codec codec) {
   if (format->video) {
     CHECK(format->finish(partial, &codecs[codec].parameters) && partial->frame->key);
     for (enum action action = WRITE; action < ACTIONS; action++) {
-      seed_step(action, codec, frame_bytes(partial->frame));
+      seed_step(action, codec, weir_frame_bytes(partial->frame));
     }
   }
   seed_end();

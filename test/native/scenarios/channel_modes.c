@@ -54,7 +54,7 @@ static unsigned watch(sim_peer *peer, weir_bytes packet) {
   reader in = chunks_of(packet);
   for (chunk next; next_chunk(&in, &next);) {
     if (next.type != DATA && next.type != I_DATA) continue;
-    int64_t tsn = widen(board->chunks.first, read_u32(&next.body), 32);
+    int64_t tsn = unwrap(board->chunks.first, read_u32(&next.body), 32);
     const weir_channel_settings *mode = &modes[read_u16(&next.body)];
     const sctp_message *message = &scoreboard_at(board, tsn)->message->message;
     transmissions *seen = &wire[peer == peers[1]][tsn % TRACKED_TSNS];

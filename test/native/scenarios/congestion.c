@@ -6,12 +6,12 @@
 static sim_peer *a, *b;
 static sim_link *bottleneck;
 
-static void connect_through(double bitrate, weir_time queue, weir_time round_trip) {
+static void connect_through(double bitrate, weir_time queue, weir_time rtt) {
   a = sim_peer_create(NULL);
   b = sim_peer_create(NULL);
   bottleneck = &b->node->in;
-  *bottleneck = (sim_link){.delay = round_trip / 2, .bitrate = bitrate, .queue = queue};
-  a->node->in.delay = round_trip / 2;
+  *bottleneck = (sim_link){.delay = rtt / 2, .bitrate = bitrate, .queue = queue};
+  a->node->in.delay = rtt / 2;
   sim_connect(a, b);
 }
 
@@ -55,8 +55,8 @@ static void check_step(double bitrate, weir_time limit, double low, double high)
   CHECK_BETWEEN(taken, 0, limit);
 }
 
-static void follow_steps(weir_time queue, weir_time round_trip) {
-  connect_through(3e6, queue, round_trip);
+static void follow_steps(weir_time queue, weir_time rtt) {
+  connect_through(3e6, queue, rtt);
   sim_watch(start_following_source(), a, b);
   run_watching(10 * WEIR_SECOND, 0, 0);
   check_steady_use(0.8);

@@ -22,7 +22,7 @@ static void write_rtcp(writer *out) {
 }
 
 static void write_transport_feedback(writer *out) {
-  size_t start = rtcp_begin_feedback(out, RTCP_TRANSPORT_FEEDBACK, RTCP_TRANSPORT_WIDE, 1, 2);
+  size_t start = rtcp_begin_feedback(out, RTCP_TRANSPORT_FEEDBACK, RTCP_TWCC, 1, 2);
   write_u16(out, (uint64_t)victim->transport->controller.history.sent.first);
   write_u16(out, 3);
   write_u32(out, test_random(UINT32_MAX));

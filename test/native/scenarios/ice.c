@@ -24,7 +24,7 @@ TEST(connects_nominates_and_measures_the_round_trip) {
   sim_peer_read_stats(a);
   sim_peer_read_stats(b);
   CHECK(a->pair.nominated && b->pair.nominated && a->stats.controlling && !b->stats.controlling);
-  CHECK_EQUAL(a->pair.current_round_trip, 20 * WEIR_MS);
+  CHECK_EQUAL(a->pair.current_rtt, 20 * WEIR_MS);
   CHECK_EQUAL(a->pair.traffic.bytes_sent, b->pair.traffic.bytes_received);
   CHECK_EQUAL(a->ice_state_changes, 2);
   CHECK(address_equal(&a->remote.address, &b->candidates[0].address));

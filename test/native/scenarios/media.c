@@ -105,7 +105,7 @@ TEST(reports_carry_the_loss_jitter_and_round_trip_of_the_link) {
   // The mean distance between two uniform delays is a third of their range.
   CHECK_BETWEEN(b->received.jitter_seconds, 0.003, 0.007);
   CHECK_BETWEEN(a->sent.remote.jitter_seconds, 0.003, 0.007);
-  CHECK_BETWEEN(a->sent.remote.round_trip, 40 * WEIR_MS - 50, 55 * WEIR_MS + 50);
+  CHECK_BETWEEN(a->sent.remote.rtt, 40 * WEIR_MS - 50, 55 * WEIR_MS + 50);
   CHECK_EQUAL(b->received.bytes_received, b->received.packets_received * 80);
   sim_finish();
 }

@@ -1,9 +1,9 @@
 // Goes past the limits on media that only a peer can reach.
-#include "frames/frame.h"
 #include "rtp/receiver.h"
 #include "rtp/router.h"
 #include "rtp/sender.h"
 #include "support/victim.h"
+#include "weir_frames.h"
 
 static uint16_t sequence;
 static uint32_t timestamp;
@@ -131,7 +131,7 @@ TEST(endless_parameter_sets_are_bounded) {
     sets[1] = (uint8_t)(0x08 + round);
     receive_from(inbound->sender->ssrc, bytes_of(sets, sizeof sets));
   }
-  const parameter_sets *kept = &inbound->receiver->stream->assembler.parameters;
+  const parameter_sets *kept = &inbound->receiver->stream->depacketizer.parameters;
   CHECK_BETWEEN(kept->of_kind[PICTURE_SET]->size, 8000, 16 * 1024);
   finish_calls();
 }

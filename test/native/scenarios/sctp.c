@@ -58,9 +58,9 @@ static void forge(const char *hex) {
 
 // From when the caller has the answer, whose checks are the first that the answerer sees of it.
 static double round_trips_to_first_message(sim_sctp how) {
-  static const weir_time round_trip = 200 * WEIR_MS;
+  static const weir_time rtt = 200 * WEIR_MS;
   create_peers();
-  a->node->in.delay = b->node->in.delay = round_trip / 2;
+  a->node->in.delay = b->node->in.delay = rtt / 2;
   sim_peer_gather(a);
   sim_peer_gather(b);
   sim_peer_learn_credentials(a, b, true);
@@ -71,7 +71,7 @@ static double round_trips_to_first_message(sim_sctp how) {
   sim_channel_send(sim_channel_open(a, (weir_channel_settings){.ordered = true}), 100);
   sim_secure(a, b);
   RUN_UNTIL(b->accepted && b->accepted->received == 1, 10 * WEIR_SECOND);
-  double count = (double)(sim_now() - started_at) / (double)round_trip;
+  double count = (double)(sim_now() - started_at) / (double)rtt;
   sim_finish();
   return count;
 }

@@ -2,7 +2,7 @@
 #ifndef TEST_SUPPORT_NETWORK_H
 #define TEST_SUPPORT_NETWORK_H
 
-#include "base/core.h"
+#include "runtime/core.h"
 #include "support/link.h"
 
 enum { IP_AND_UDP_BYTES = 28 };

@@ -11,11 +11,11 @@
 #include "audio/sound.h"
 #include "base/reserve.h"
 #include "codec/jitter_buffer.h"
-#include "frames/frame.h"
 #include "io/loop.h"
 #include "io/mirror.h"
 #include "io/pool.h"
 #include "support/faults.h"
+#include "weir_frames.h"
 
 enum { THREADS = 3, IO_THREADS = 3, CALLS_EACH = 6, SHARED_PORT = 47000, VIDEO = 0, AUDIO = 1 };
 
@@ -96,7 +96,7 @@ static weir_frame *take(inbox *box) {
   pthread_mutex_lock(&box->mutex);
   weir_frame *frame = weir_queue_pop(box->queue, io_now(), &(bool){false});
   pthread_mutex_unlock(&box->mutex);
-  if (frame) test_touch(frame_bytes(frame));
+  if (frame) test_touch(weir_frame_bytes(frame));
   return frame;
 }
 
@@ -257,9 +257,9 @@ static void talk(call *self, int goal) {
     CHECK(!weir_ingest_frame(ingest, bytes_of(keyframe, sizeof keyframe), io_now(), &frame));
     post(&self->receiver,
          (command){.run = write_frame, .call = self, .frame = weir_frame_ref(frame)});
-    post(&self->sender,
-         (command){
-             .run = send_message, .call = self, .frame = frame_copy_of(bytes_of(keyframe, 500))});
+    post(&self->sender, (command){.run = send_message,
+                                  .call = self,
+                                  .frame = weir_frame_copy_of(bytes_of(keyframe, 500))});
     usleep(10000);
     weir_frame_unref(frame);
     frames += drain(&self->inboxes[VIDEO]);

@@ -3,12 +3,12 @@
 #include "base/ring.h"
 #include "support/peer.h"
 
-TEST(widening_finds_the_nearest_number) {
+TEST(unwrapping_finds_the_nearest_number) {
   for (int round = 0; round < 10000; round++) {
     int64_t near = (int64_t)test_random(UINT32_MAX) * 1000 - INT32_MAX;
     int64_t wanted = near + test_random(65536) - 32768;
-    CHECK_EQUAL(widen(near, (uint16_t)wanted, 16), wanted);
-    CHECK_EQUAL(widen(near, (uint32_t)wanted, 32), wanted);
+    CHECK_EQUAL(unwrap(near, (uint16_t)wanted, 16), wanted);
+    CHECK_EQUAL(unwrap(near, (uint32_t)wanted, 32), wanted);
   }
 }
 

@@ -1,7 +1,7 @@
 // The habits of cameras that ffmpeg does not have, in units cut down to their headers.
-#include "frames/frame.h"
 #include "support/faults.h"
 #include "support/test.h"
+#include "weir_frames.h"
 
 #define SPS "00000001 6742c01f "
 #define PPS_0 "00000001 68ce3c80 "
@@ -23,7 +23,7 @@ static weir_frame *write_at(weir_bytes bytes, weir_time timestamp) {
 // `expected` is "" for no frame. Returns whether it is a keyframe.
 static bool check_write(const char *input, const char *expected) {
   weir_frame *frame = write_at(from_hex(input), WEIR_SECOND);
-  CHECK(bytes_equal(frame ? frame_bytes(frame) : (weir_bytes){0}, from_hex(expected)));
+  CHECK(bytes_equal(frame ? weir_frame_bytes(frame) : (weir_bytes){0}, from_hex(expected)));
   bool key = frame && frame->key;
   weir_frame_unref(frame);
   return key;

@@ -1,6 +1,6 @@
 // The parts of congestion control, on feedback that no real path would give.
 #include "congestion/nada.h"
-#include "rtcp/transport_wide.h"
+#include "rtcp/twcc.h"
 #include "support/test.h"
 
 static weir_time wild_step(void) {

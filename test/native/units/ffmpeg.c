@@ -8,10 +8,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "frames/frame.h"
 #include "payload/format.h"
 #include "rtp/packet.h"
 #include "support/test.h"
+#include "weir_frames.h"
 
 #define FFMPEG "exec \"${WEIR_FFMPEG:-ffmpeg}\" -nostdin -v error -y "
 
@@ -70,8 +70,8 @@ static void receive_from_ffmpeg(weir_frame *frames[FRAME_COUNT]) {
 }
 
 static void send_frame(int fd, const weir_frame *frame, rtp_packet *header) {
-  slicer cursor = slicer_of(frame);
-  for (slice part; h265_format.next_slice(&cursor, &part); header->sequence++) {
+  packetizer cursor = packetizer_of(frame);
+  for (rtp_payload part; h265_format.next_payload(&cursor, &part); header->sequence++) {
     uint8_t buffer[WEIR_MAX_DATAGRAM];
     writer out = writer_of(buffer, sizeof buffer);
     header->marker = part.last;

@@ -1,4 +1,4 @@
-#include "rtcp/transport_wide.h"
+#include "rtcp/twcc.h"
 #include "rtp/packet.h"
 #include "sctp/crc32c.h"
 #include "sctp/dcep.h"

@@ -1,10 +1,10 @@
 #include <stdlib.h>
 
-#include "frames/frame.h"
+#include "bitstream/nal.h"
 #include "payload/format.h"
-#include "payload/nal.h"
 #include "support/test.h"
 #include "weir.h"
+#include "weir_frames.h"
 
 #define SPS "00000001 6742c01f "
 #define PPS "00000001 68ce3c80 "
@@ -16,8 +16,9 @@ static weir_ingest *ingest;
 static void check_import(const char *input, const char *expected, bool key) {
   weir_frame *frame = NULL;
   CHECK(weir_ingest_frame(ingest, from_hex(input), WEIR_SECOND, &frame) == NULL);
-  CHECK(expected ? frame && frame->key == key && bytes_equal(frame_bytes(frame), from_hex(expected))
-                 : !frame);
+  CHECK(expected
+            ? frame && frame->key == key && bytes_equal(weir_frame_bytes(frame), from_hex(expected))
+            : !frame);
   weir_frame_unref(frame);
 }
 
@@ -59,7 +60,7 @@ TEST(a_length_that_looks_like_a_start_code_is_read_as_a_length) {
 
 static void append_random_unit(weir_frame **frame, weir_codec codec) {
   uint8_t bytes[5000];
-  size_t size = test_chance(0.3) ? MAX_PAYLOAD_BYTES - 8 + test_random(16)
+  size_t size = test_chance(0.3) ? WEIR_MAX_PAYLOAD_BYTES - 8 + test_random(16)
                                  : 7 + test_random(1U << test_random(13));
   for (size_t i = 0; i < size; i++) bytes[i] = (uint8_t)(1 + test_random(255));
   writer header = writer_of(bytes, size);
@@ -75,12 +76,13 @@ static void append_random_unit(weir_frame **frame, weir_codec codec) {
   } else {
     write_uint(&header, codec == WEIR_CODEC_H265 ? 0x102 : 0x141, 5);
   }
-  CHECK(frame_append(frame, bytes_of(bytes, size)));
+  CHECK(weir_frame_append(frame, bytes_of(bytes, size)));
 }
 
 static weir_frame *random_frame(weir_codec codec) {
   static const uint8_t temporal_delimiter[] = {0x12, 0};
-  weir_frame *frame = frame_copy_of(bytes_of(temporal_delimiter, codec == WEIR_CODEC_AV1 ? 2 : 0));
+  weir_frame *frame =
+      weir_frame_copy_of(bytes_of(temporal_delimiter, codec == WEIR_CODEC_AV1 ? 2 : 0));
   for (uint32_t units = 1 + test_random(4); units > 0; units--) append_random_unit(&frame, codec);
   return frame;
 }
@@ -88,14 +90,14 @@ static weir_frame *random_frame(weir_codec codec) {
 static void check_round_trip(weir_codec codec, bool spoil) {
   const payload_format *format = payload_format_of(codec);
   weir_frame *frame = random_frame(codec);
-  slicer cursor = slicer_of(frame);
-  slice part = {0};
+  packetizer cursor = packetizer_of(frame);
+  rtp_payload part = {0};
   assembly partial = {0};
   parameter_sets parameters = {0};
   bool good = true;
   while (!part.last) {
-    CHECK(format->next_slice(&cursor, &part));
-    uint8_t buffer[MAX_PAYLOAD_BYTES];
+    CHECK(format->next_payload(&cursor, &part));
+    uint8_t buffer[WEIR_MAX_PAYLOAD_BYTES];
     writer out = writer_of(buffer, sizeof buffer);
     write_bytes(&out, bytes_of(part.prefix, part.prefix_size));
     write_bytes(&out, bytes_of(frame->data + part.offset, part.size));
@@ -105,9 +107,9 @@ static void check_round_trip(weir_codec codec, bool spoil) {
     good = good && format->append(&partial, bytes_of(spoilt ? spoilt : buffer, size));
     free(spoilt);
   }
-  CHECK(!format->next_slice(&cursor, &part));
+  CHECK(!format->next_payload(&cursor, &part));
   good = good && partial.frame && format->finish(&partial, &parameters);
-  CHECK(spoil || (good && bytes_equal(frame_bytes(partial.frame), frame_bytes(frame))));
+  CHECK(spoil || (good && bytes_equal(weir_frame_bytes(partial.frame), weir_frame_bytes(frame))));
   parameter_sets_release(&parameters);
   weir_frame_unref(partial.frame);
   weir_frame_unref(frame);
@@ -120,18 +122,18 @@ TEST(video_survives_being_cut_up_and_spoilt_packets_harm_nothing) {
 }
 
 static void check_cut_alike(const payload_format *format, const weir_frame *frame) {
-  slicer told = slicer_of(frame), searching = told;
+  packetizer told = packetizer_of(frame), searching = told;
   searching.last_unit_size = 0;
   CHECK(told.last_unit_size > 0);
-  slice part, expected;
-  while (format->next_slice(&searching, &expected)) {
-    CHECK(format->next_slice(&told, &part));
+  rtp_payload part, expected;
+  while (format->next_payload(&searching, &expected)) {
+    CHECK(format->next_payload(&told, &part));
     CHECK(part.offset == expected.offset && part.size == expected.size &&
           part.last == expected.last);
     CHECK(bytes_equal(bytes_of(part.prefix, part.prefix_size),
                       bytes_of(expected.prefix, expected.prefix_size)));
   }
-  CHECK(!format->next_slice(&told, &part));
+  CHECK(!format->next_payload(&told, &part));
 }
 
 TEST(a_written_frame_knows_where_a_search_would_find_its_last_unit) {
@@ -139,9 +141,9 @@ TEST(a_written_frame_knows_where_a_search_would_find_its_last_unit) {
     weir_codec codec = round % 2 ? WEIR_CODEC_H264 : WEIR_CODEC_H265;
     const payload_format *format = payload_format_of(codec);
     weir_frame *input = random_frame(codec), *frame = NULL;
-    CHECK(frame_append(&input, bytes_of("\0\0\0", test_random(4))));
+    CHECK(weir_frame_append(&input, bytes_of("\0\0\0", test_random(4))));
     parameter_sets parameters = {.annex_b = true};
-    CHECK(!format->import(&parameters, frame_bytes(input), &frame) && frame);
+    CHECK(!format->import(&parameters, weir_frame_bytes(input), &frame) && frame);
     check_cut_alike(format, frame);
     weir_frame_unref(input);
     weir_frame_unref(frame);
@@ -156,14 +158,14 @@ TEST(reads_aggregated_h264_and_the_longest_vp8_descriptor) {
         !h264_format.finish(&partial, &parameters));
   CHECK(h264_format.append(&partial, from_hex("7c45 80")) &&
         h264_format.finish(&partial, &parameters));
-  CHECK(partial.frame->key && bytes_equal(frame_bytes(partial.frame), from_hex(SPS PPS IDR)));
+  CHECK(partial.frame->key && bytes_equal(weir_frame_bytes(partial.frame), from_hex(SPS PPS IDR)));
   weir_frame_unref(partial.frame);
   parameter_sets_release(&parameters);
 
   partial = (assembly){0};
   CHECK(!vp8_format.append(&partial, from_hex("80 f0 8001 02 03 aa")));
   CHECK(vp8_format.append(&partial, from_hex("90 f0 8001 02 03 aa")));
-  CHECK(bytes_equal(frame_bytes(partial.frame), from_hex("aa")));
+  CHECK(bytes_equal(weir_frame_bytes(partial.frame), from_hex("aa")));
   weir_frame_unref(partial.frame);
 }
 
@@ -243,8 +245,8 @@ TEST(vp9_layers_become_a_superframe) {
                           from_hex("ae 8001 00 00 38 00a0005a 014000b4 01 04 01 82498342 00")));
   CHECK(vp9_format.append(&partial, from_hex("fc 8001 03 03 02 86aa")));
   CHECK(vp9_format.finish(&partial, NULL) && partial.frame->key);
-  CHECK(
-      bytes_equal(frame_bytes(partial.frame), from_hex("8249834200 86aa d9 05000000 02000000 d9")));
+  CHECK(bytes_equal(weir_frame_bytes(partial.frame),
+                    from_hex("8249834200 86aa d9 05000000 02000000 d9")));
   weir_frame_unref(partial.frame);
 }
 
@@ -260,9 +262,9 @@ TEST(filler_takes_no_memory_and_tiny_units_are_cut_up_in_one_pass) {
   weir_ingest_destroy(ingest);
 
   for (size_t i = 0; i < sizeof bytes; i++) bytes[i] = i % 5 >= 3;
-  slicer cursor = {.frame = bytes_of(bytes, sizeof bytes)};
-  slice part;
-  while (h264_format.next_slice(&cursor, &part)) CHECK(part.last == (cursor.at == sizeof bytes));
+  packetizer cursor = {.frame = bytes_of(bytes, sizeof bytes)};
+  rtp_payload part;
+  while (h264_format.next_payload(&cursor, &part)) CHECK(part.last == (cursor.at == sizeof bytes));
 }
 
 TEST(start_codes_are_found_at_every_offset_among_zeros_and_ones) {

@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "io/network.h"
+#include "network.h"
 #include "port/port.h"
 #include "support/test.h"
 

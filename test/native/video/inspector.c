@@ -1,7 +1,8 @@
 #include <stdlib.h>
 
-#include "codec/frame_inspector.h"
 #include "support/test.h"
+#include "video/video.h"
+#include "weir_bitstream.h"
 
 enum { QP = 45 };
 
@@ -21,29 +22,29 @@ static const char *const frames[] = {
      "2d03979481")};
 
 TEST(the_quantizer_is_read_from_every_kind_of_h264_slice) {
-  frame_inspector *inspector = frame_inspector_create(WEIR_CODEC_H264);
+  weir_inspector *inspector = weir_inspector_create(WEIR_CODEC_H264, video_size_is_allowed);
   int qp = 0;
-  CHECK(frame_inspector_read(inspector, from_hex(frames[1]), &qp) == FRAME_FIT && qp == -1);
+  CHECK(weir_inspector_read(inspector, from_hex(frames[1]), &qp) == WEIR_FRAME_FIT && qp == -1);
   for (size_t i = 0; i < COUNT_OF(frames); i++) {
-    CHECK(frame_inspector_read(inspector, from_hex(frames[i]), &qp) == FRAME_FIT);
+    CHECK(weir_inspector_read(inspector, from_hex(frames[i]), &qp) == WEIR_FRAME_FIT);
     CHECK_EQUAL(qp, QP);
   }
-  frame_inspector_destroy(inspector);
+  weir_inspector_destroy(inspector);
 }
 
 TEST(damaged_h264_headers_give_a_valid_quantizer_or_none) {
-  frame_inspector *inspector = frame_inspector_create(WEIR_CODEC_H264);
+  weir_inspector *inspector = weir_inspector_create(WEIR_CODEC_H264, video_size_is_allowed);
   for (size_t i = 0; i < COUNT_OF(frames); i++) {
     weir_bytes original = from_hex(frames[i]);
     for (int round = 0; round < 3000; round++) {
       size_t size = 0;
       uint8_t *damaged = mutated(original, &size);
       int qp = 0;
-      frame_inspector_read(inspector, bytes_of(damaged, size), &qp);
+      weir_inspector_read(inspector, bytes_of(damaged, size), &qp);
       CHECK_BETWEEN(qp, -1, 51);
-      frame_inspector_read(inspector, original, &qp);
+      weir_inspector_read(inspector, original, &qp);
       free(damaged);
     }
   }
-  frame_inspector_destroy(inspector);
+  weir_inspector_destroy(inspector);
 }

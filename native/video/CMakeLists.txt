@@ -1,0 +1,2 @@
+add_library(weir_video_interface INTERFACE)
+target_include_directories(weir_video_interface INTERFACE include)

@@ -7,9 +7,9 @@ export { RTCSctpTransport } from './connection/data/rtc-sctp-transport';
 export { RTCIceCandidate } from './connection/ice/rtc-ice-candidate';
 export { RTCPeerConnectionIceErrorEvent } from './connection/ice/rtc-peer-connection-ice-error-event';
 export { RTCPeerConnectionIceEvent } from './connection/ice/rtc-peer-connection-ice-event';
-export { MediaStream } from './media/media-stream';
-export { MediaStreamTrack } from './media/media-stream-track';
-export { MediaStreamTrackEvent } from './media/media-stream-track-event';
+export { MediaStream } from './media/tracks/media-stream';
+export { MediaStreamTrack } from './media/tracks/media-stream-track';
+export { MediaStreamTrackEvent } from './media/tracks/media-stream-track-event';
 export { RTCSessionDescription } from './connection/negotiation/rtc-session-description';
 export { RTCError } from './platform/rtc-error';
 export { RTCErrorEvent } from './platform/rtc-error-event';
@@ -24,14 +24,14 @@ export { RTCDtlsTransport } from './connection/transport/rtc-dtls-transport';
 export { RTCIceTransport } from './connection/transport/rtc-ice-transport';
 
 // Beyond the standard.
-export { AudioSource } from './media/audio/audio-source';
-export { ToneSource } from './media/audio/tone-source';
-export { FrameSplitter } from './media/encoded/frame-splitter';
-export { EncodedSource } from './media/encoded/encoded-source';
-export { MediaClock } from './media/media-clock';
+export { AudioSource } from './media/sources/audio/audio-source';
+export { ToneSource } from './media/sources/audio/tone-source';
+export { FrameSplitter } from './media/sources/encoded/frame-splitter';
+export { EncodedSource } from './media/sources/encoded/encoded-source';
+export { MediaClock } from './media/sources/media-clock';
 export { nativeUsage } from './native/usage';
 export * as nonstandard from './nonstandard';
-export { TestPatternSource } from './media/video/test-pattern-source';
-export { VideoSource } from './media/video/video-source';
+export { TestPatternSource } from './media/sources/video/test-pattern-source';
+export { VideoSource } from './media/sources/video/video-source';
 
 export type * from './types';

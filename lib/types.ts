@@ -3,9 +3,9 @@ export type {
   AudioSourceEventMap,
   AudioSourceOptions,
   ClearedAudio,
-} from './media/audio/audio-source';
-export type * from './media/audio/pcm';
-export type { ToneSourceOptions } from './media/audio/tone-source';
+} from './media/sources/audio/audio-source';
+export type * from './media/formats/pcm';
+export type { ToneSourceOptions } from './media/sources/audio/tone-source';
 export type {
   RTCBundlePolicy,
   RTCConfiguration,
@@ -45,19 +45,22 @@ export type {
 } from './connection/ice/rtc-ice-candidate';
 export type { RTCPeerConnectionIceErrorEventInit } from './connection/ice/rtc-peer-connection-ice-error-event';
 export type { RTCPeerConnectionIceEventInit } from './connection/ice/rtc-peer-connection-ice-event';
-export type * from './media/encoded-frame';
+export type * from './media/formats/encoded-frame';
+export type { BitratePolicy } from './media/sources/bitrate-policy';
 export type {
-  BitratePolicy,
   EncodedSourceEventMap,
   EncodedSourceOptions,
   EncodedWriteOptions,
   KeyFrameRequestEvent,
   TargetBitrateEvent,
-} from './media/encoded/encoded-source';
-export type { MediaStreamEventMap, MediaStreamInit } from './media/media-stream';
-export type { MediaStreamTrackEventMap, MediaStreamTrackState } from './media/media-stream-track';
-export type { MediaStreamTrackEventInit } from './media/media-stream-track-event';
-export type { TrackReader } from './media/track-reader';
+} from './media/sources/encoded/encoded-source';
+export type { MediaStreamEventMap, MediaStreamInit } from './media/tracks/media-stream';
+export type {
+  MediaStreamTrackEventMap,
+  MediaStreamTrackState,
+} from './media/tracks/media-stream-track';
+export type { MediaStreamTrackEventInit } from './media/tracks/media-stream-track-event';
+export type { TrackReader } from './media/readers/track-reader';
 export type { NativeUsage } from './native/usage';
 export type { RTCSignalingState } from './connection/negotiation/descriptions';
 export type { RTCOfferOptions } from './connection/negotiation/negotiator';
@@ -80,7 +83,7 @@ export type {
 } from './connection/rtp/rtc-rtp-sender';
 export type { RTCTrackEventInit } from './connection/rtp/rtc-track-event';
 export type * from './connection/stats/types';
-export type { FrameSplitterOptions } from './media/encoded/frame-splitter';
+export type { FrameSplitterOptions } from './media/sources/encoded/frame-splitter';
 export type {
   RTCDtlsTransportEventMap,
   RTCDtlsTransportState,
@@ -99,7 +102,10 @@ export type {
   PictureReaderOptions,
   PictureRotation,
   PixelFormat,
-} from './media/video/picture';
-export type { VideoEncodingOptions, VideoSourceEventMap } from './media/video/picture-source';
-export type { TestPatternSourceOptions } from './media/video/test-pattern-source';
-export type { VideoSourceOptions } from './media/video/video-source';
+} from './media/formats/picture';
+export type {
+  VideoEncodingOptions,
+  VideoSourceEventMap,
+} from './media/sources/video/picture-source';
+export type { TestPatternSourceOptions } from './media/sources/video/test-pattern-source';
+export type { VideoSourceOptions } from './media/sources/video/video-source';

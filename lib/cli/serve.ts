@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { WhepHandler, type SessionEvent } from '../whip';
 import { connected } from '../whip/waiting';
 import type { ServeCommand } from './command-line';

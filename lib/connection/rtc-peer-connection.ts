@@ -3,8 +3,8 @@ import { toChannelOptions, type RTCDataChannelInit } from './data/channel-init';
 import type { RTCDataChannel } from './data/rtc-data-channel';
 import type { RTCSctpTransport } from './data/rtc-sctp-transport';
 import { toCandidateInit, type RTCIceCandidateInit } from './ice/rtc-ice-candidate';
-import { toStreams, type MediaStream } from '../media/media-stream';
-import { MediaStreamTrack } from '../media/media-stream-track';
+import { toStreams, type MediaStream } from '../media/tracks/media-stream';
+import { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { addCandidate } from './negotiation/add-candidate';
 import type { RTCSignalingState } from './negotiation/descriptions';
 import type { RTCOfferOptions } from './negotiation/negotiator';
@@ -209,7 +209,7 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
     const { direction = 'sendrecv', streams = [], sendEncodings = [] } = toDictionary(init, 'init');
     const track = trackOrKind instanceof MediaStreamTrack ? trackOrKind[internal] : undefined;
     const checked = {
-      kind: track?.feed.kind ?? toEnum(trackOrKind, MEDIA_KINDS, 'kind'),
+      kind: track?.source.kind ?? toEnum(trackOrKind, MEDIA_KINDS, 'kind'),
       direction: toEnum(direction, DIRECTIONS, 'direction'),
       streams: toStreams(streams),
       encodings: toEncodings(sendEncodings, 'sendEncodings'),

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
-import { MAX_CACHE_BYTES } from '../media/encoded/encoded-source';
-import { MediaClock } from '../media/media-clock';
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import { MAX_CACHE_BYTES } from '../media/sources/encoded/encoded-source';
+import { MediaClock } from '../media/sources/media-clock';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import {
   checkBoolean,
   checkInteger,

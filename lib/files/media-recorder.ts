@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
-import { checkPcmFormat } from '../media/audio/settings';
-import { MediaStream } from '../media/media-stream';
-import { MediaStreamTrack } from '../media/media-stream-track';
+import { checkPcmFormat } from '../media/formats/pcm-checks';
+import { MediaStream } from '../media/tracks/media-stream';
+import { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { checkBoolean, toDictionary, toEnum, toInstance, toList } from '../platform/arguments';
 import { TypedEventTarget, type EventHandler } from '../platform/event-target';
 import { defineEventTarget } from '../platform/events';

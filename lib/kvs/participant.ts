@@ -1,8 +1,8 @@
 /** What KvsMaster and KvsViewer have in common, as users see it. */
 import type { RTCConfiguration } from '../connection/configuration';
 import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import type { MediaStream } from '../media/media-stream';
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import type { MediaStream } from '../media/tracks/media-stream';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { TypedEventTarget, type EventHandler } from '../platform/event-target';
 import { defineEventTarget } from '../platform/events';
 import type { WarningEvent } from '../platform/warning-event';

@@ -157,7 +157,7 @@ export class Peer {
   #formatsFor(mid: string): Format[] {
     const owner = this.connection.getTransceivers().find((each) => each.mid === mid);
     const senders = owner ? [owner.sender] : this.connection.getSenders();
-    return senders.flatMap(({ track }) => track?.[internal].feed.formats ?? []);
+    return senders.flatMap(({ track }) => track?.[internal].source.formats ?? []);
   }
 
   /** Does not wait for the message's turn, so that steps never pile up behind a lost socket. */

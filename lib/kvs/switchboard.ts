@@ -5,8 +5,8 @@ import {
   type Configuration,
 } from '../connection/configuration';
 import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import { MediaStream } from '../media/media-stream';
-import { MediaStreamTrack } from '../media/media-stream-track';
+import { MediaStream } from '../media/tracks/media-stream';
+import { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { checkInteger, toInstance, toList } from '../platform/arguments';
 import { fireWith } from '../platform/events';
 import { KvsError, toKvsError } from './errors';

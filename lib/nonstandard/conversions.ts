@@ -1,7 +1,7 @@
 import { addon } from '../native/addon';
 import { toDictionary } from '../platform/arguments';
 import { expected } from '../platform/errors';
-import { checkPicture } from '../media/video/settings';
+import { checkPicture } from '../media/formats/picture-checks';
 import type { RTCVideoFrame } from './rtc-video-source';
 
 function convert(i420Frame: RTCVideoFrame, rgbaFrame: RTCVideoFrame, to: 'I420' | 'RGBA'): void {

@@ -1,5 +1,5 @@
-import type { PcmFrame } from '../media/audio/pcm';
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import type { PcmFrame } from '../media/formats/pcm';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import type { EventHandler } from '../platform/event-target';
 import { defineEventTarget, fireWith } from '../platform/events';
 import { internal } from '../platform/interface';

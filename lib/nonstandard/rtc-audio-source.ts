@@ -1,8 +1,8 @@
-import { DEFAULT_BUFFER_MS } from '../media/audio/audio-source';
-import { PcmFeed } from '../media/audio/pcm-feed';
-import { bytesPerSample, checkOpus, checkPcmFormat, samplesIn } from '../media/audio/settings';
-import type { MediaStreamTrack } from '../media/media-stream-track';
-import { Track } from '../media/track';
+import { DEFAULT_BUFFER_MS } from '../media/sources/audio/audio-source';
+import { PcmTrackSource } from '../media/sources/audio/pcm-track-source';
+import { bytesPerSample, checkOpus, checkPcmFormat, samplesIn } from '../media/formats/pcm-checks';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
+import { Track } from '../media/tracks/track';
 import type { PcmFormat, PcmSourceSettings } from '../native/audio';
 import { checkBytes, checkInteger, required, toDictionary } from '../platform/arguments';
 import { expected } from '../platform/errors';
@@ -27,7 +27,7 @@ function settingsFor(format: PcmFormat): PcmSourceSettings {
 
 export class RTCAudioSource {
   #format = checkPcmFormat({});
-  readonly #feed = new PcmFeed('audio source', this, settingsFor(this.#format));
+  readonly #source = new PcmTrackSource('audio source', this, settingsFor(this.#format));
   readonly #listeners: Listeners<Required<RTCAudioData>> = new Set();
 
   /** @internal */
@@ -36,7 +36,7 @@ export class RTCAudioSource {
   }
 
   createTrack(): MediaStreamTrack {
-    return new Track(this.#feed).api;
+    return new Track(this.#source).api;
   }
 
   onData(data: RTCAudioData): void {
@@ -54,10 +54,10 @@ export class RTCAudioSource {
     }
 
     if (sampleRate !== this.#format.sampleRate || channels !== this.#format.channels) {
-      this.#feed.source.configure(settingsFor(format));
+      this.#source.input.configure(settingsFor(format));
       this.#format = format;
     }
-    this.#feed.source.write(bytes);
+    this.#source.input.write(bytes);
     for (const listener of this.#listeners) {
       const copy = new Int16Array(new Uint8Array(bytes).buffer);
       listener({ samples: copy, bitsPerSample, sampleRate, channelCount, numberOfFrames });

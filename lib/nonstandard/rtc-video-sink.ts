@@ -1,8 +1,8 @@
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import type { EventHandler } from '../platform/event-target';
 import { defineEventTarget, fireWith } from '../platform/events';
 import { internal } from '../platform/interface';
-import type { Picture } from '../media/video/picture';
+import type { Picture } from '../media/formats/picture';
 import { RTCVideoSource, type RTCVideoFrame } from './rtc-video-source';
 import { Sink } from './sink';
 

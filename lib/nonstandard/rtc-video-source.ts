@@ -1,11 +1,11 @@
-import type { MediaStreamTrack } from '../media/media-stream-track';
-import { Track } from '../media/track';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
+import { Track } from '../media/tracks/track';
 import { addon } from '../native/addon';
 import { nullable, toDictionary } from '../platform/arguments';
 import { defineInterface, internal } from '../platform/interface';
-import type { PictureRotation } from '../media/video/picture';
-import { PictureFeed } from '../media/video/picture-feed';
-import { checkPicture } from '../media/video/settings';
+import type { PictureRotation } from '../media/formats/picture';
+import { PictureTrackSource } from '../media/sources/video/picture-track-source';
+import { checkPicture } from '../media/formats/picture-checks';
 import type { Listeners } from './sink';
 
 /** I420, unless a conversion says otherwise. */
@@ -25,7 +25,7 @@ export interface RTCVideoSourceInit {
 }
 
 export class RTCVideoSource {
-  readonly #feed: PictureFeed;
+  readonly #source: PictureTrackSource;
   readonly #isScreencast: boolean;
   readonly #needsDenoising: boolean | null;
   readonly #listeners: Listeners<Required<RTCVideoFrame>> = new Set();
@@ -34,13 +34,13 @@ export class RTCVideoSource {
     const { isScreencast, needsDenoising } = toDictionary(init, 'init');
     this.#isScreencast = Boolean(isScreencast);
     this.#needsDenoising = nullable(needsDenoising, Boolean);
-    this.#feed = new PictureFeed('video source', this, {
+    this.#source = new PictureTrackSource('video source', this, {
       screen: this.#isScreencast,
       bitratePolicy: 'median',
       maxBitrate: 0,
     });
     // It is no event target, and would otherwise stay black without a word.
-    this.#feed.warn = (code, message) => process.emitWarning(message, { code });
+    this.#source.warn = (code, message) => process.emitWarning(message, { code });
   }
 
   /** @internal */
@@ -57,14 +57,14 @@ export class RTCVideoSource {
   }
 
   createTrack(): MediaStreamTrack {
-    const track = new Track(this.#feed);
+    const track = new Track(this.#source);
     if (this.#isScreencast) track.contentHint = 'detail';
     return track.api;
   }
 
   onFrame(frame: RTCVideoFrame): void {
     const { data, ...layout } = checkPicture({ ...toDictionary(frame, 'frame'), format: 'I420' });
-    this.#feed.source.write(data, layout, addon.now());
+    this.#source.input.write(data, layout, addon.now());
     const { width, height, rotation } = layout;
     for (const listener of this.#listeners) {
       listener({ width, height, rotation, data: new Uint8Array(data) });

@@ -1,7 +1,7 @@
 import type { MediaKind } from '../codecs/supported';
-import { MediaStreamTrack } from '../media/media-stream-track';
-import type { Track, TrackConsumer } from '../media/track';
-import type { TrackReader } from '../media/track-reader';
+import { MediaStreamTrack } from '../media/tracks/media-stream-track';
+import type { Track, TrackConsumer } from '../media/tracks/track';
+import type { TrackReader } from '../media/readers/track-reader';
 import { toInstance } from '../platform/arguments';
 import { expected } from '../platform/errors';
 import { TypedEventTarget } from '../platform/event-target';
@@ -38,7 +38,7 @@ function read<Item>(reader: TrackReader<Item>, track: Track, fire: (item: Item) 
   const fireAll = async () => {
     for await (const item of reader) fire(item);
   };
-  fireAll().catch(({ message }: Error) => track.feed.warn('frame-undecodable', message));
+  fireAll().catch(({ message }: Error) => track.source.warn('frame-undecodable', message));
   return () => reader.close();
 }
 
@@ -63,7 +63,7 @@ export abstract class Sink<Events, Data, Item> extends TypedEventTarget<Events> 
     super();
     const state = toInstance(track, MediaStreamTrack, 'track')[internal];
     if (track.kind !== kind) throw new TypeError(expected('track.kind', `'${kind}'`, track.kind));
-    const listeners = listenersOf(state.feed.owner);
+    const listeners = listenersOf(state.source.owner);
     const pass = (data: Data) => {
       if (!this.stopped) fire(this, data);
     };

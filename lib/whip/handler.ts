@@ -5,7 +5,7 @@ import {
   toConfiguration,
   type RTCIceServer,
 } from '../connection/configuration';
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { checkInteger, toDictionary } from '../platform/arguments';
 import { TypedEventTarget, type EventHandler } from '../platform/event-target';
 import { defineEventTarget, fireWith } from '../platform/events';

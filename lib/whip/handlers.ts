@@ -1,5 +1,5 @@
 import type { IncomingMessage } from 'node:http';
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import type { Description } from '../sdp/model';
 import { WhipError } from './error';
 import { Handler, type HandlerOptions } from './handler';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { MediaStreamTrack } from '../media/media-stream-track';
+import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { internal } from '../platform/interface';
 import { queueTask } from '../platform/tasks';
 import { sameCredentials } from '../sdp/model';

@@ -1,6 +1,6 @@
 import type { RTCConfiguration } from '../connection/configuration';
 import { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import { MediaStream } from '../media/media-stream';
+import { MediaStream } from '../media/tracks/media-stream';
 import { afterClose } from '../platform/after-close';
 import { checkInteger, toDictionary } from '../platform/arguments';
 import { domError } from '../platform/errors';

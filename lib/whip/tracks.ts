@@ -1,5 +1,5 @@
-import { MediaStream } from '../media/media-stream';
-import { MediaStreamTrack } from '../media/media-stream-track';
+import { MediaStream } from '../media/tracks/media-stream';
+import { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { toInstance, toList } from '../platform/arguments';
 
 export type Tracks = MediaStream | readonly MediaStreamTrack[];

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { Timeline } from '../../dist/media/timeline.js';
+import { Timeline } from '../../dist/media/sources/timeline.js';
 import { holds } from './property.mjs';
 
 const SECOND = 1e6;

@@ -1,5 +1,5 @@
-import { EncodedSource } from '../../media/encoded/encoded-source';
-import { MediaClock } from '../../media/media-clock';
+import { EncodedSource } from '../../media/sources/encoded/encoded-source';
+import { MediaClock } from '../../media/sources/media-clock';
 import type { InputSettings } from '../command-line';
 import type { Context } from '../terminal';
 import { Retries } from '../waiting';

@@ -1,5 +1,5 @@
-import { ToneSource } from '../../media/audio/tone-source';
-import { TestPatternSource } from '../../media/video/test-pattern-source';
+import { ToneSource } from '../../media/sources/audio/tone-source';
+import { TestPatternSource } from '../../media/sources/video/test-pattern-source';
 import type { InputSettings } from '../command-line';
 import type { Context } from '../terminal';
 import { aborted } from '../waiting';

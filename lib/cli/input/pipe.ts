@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { addAbortSignal, PassThrough, pipeline, type Readable } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
-import { FrameSplitter } from '../../media/encoded/frame-splitter';
+import { FrameSplitter } from '../../media/sources/encoded/frame-splitter';
 import { nextTask } from '../../platform/tasks';
 import type { InputSettings } from '../command-line';
 import type { Context } from '../terminal';

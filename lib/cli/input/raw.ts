@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { FrameSplitter } from '../../media/encoded/frame-splitter';
-import { EncodedSource } from '../../media/encoded/encoded-source';
+import { FrameSplitter } from '../../media/sources/encoded/frame-splitter';
+import { EncodedSource } from '../../media/sources/encoded/encoded-source';
 import type { Context } from '../terminal';
 import { CACHE_BYTES, type Input } from './input';
 

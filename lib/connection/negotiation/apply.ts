@@ -107,7 +107,7 @@ function explainRejection(
   }
   const peer = connection.descriptions.remote?.section(mid);
   const theirs = [...new Set(peer?.codecs.filter(carriesMedia).map(({ name }) => name))];
-  const ours = sender.track?.feed.formats[0]?.name;
+  const ours = sender.track?.source.formats[0]?.name;
   const facts = [
     ours ? `the track is ${ours}` : [],
     theirs.length > 0 ? `the peer lists ${quote(theirs.join(', '))}` : [],

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Connection } from '../connection';
-import { MediaStream } from '../../media/media-stream';
-import { MediaStreamTrackEvent } from '../../media/media-stream-track-event';
+import { MediaStream } from '../../media/tracks/media-stream';
+import { MediaStreamTrackEvent } from '../../media/tracks/media-stream-track-event';
 import type { Receiver } from '../rtp/receiver';
 import { RTCTrackEvent } from '../rtp/rtc-track-event';
 import type { Transceiver } from '../rtp/transceiver';

@@ -1,6 +1,7 @@
 /** The checks on a sender's encodings, for `addTransceiver` and `setParameters`. */
 import { isDeepStrictEqual } from 'node:util';
 import type { MediaKind } from '../../codecs/supported';
+import { checkRid } from '../../media/tracks/rid';
 import {
   optional,
   present,
@@ -14,7 +15,7 @@ import {
 } from '../../platform/arguments';
 import { domError, expected, quote } from '../../platform/errors';
 import { toPriority } from '../../platform/priority';
-import { MAX_RID_LENGTH, MAX_SIMULCAST_LAYERS, type Format } from '../../sdp/model';
+import { MAX_SIMULCAST_LAYERS, type Format } from '../../sdp/model';
 import { findFormat, supportedFormats, toCodec } from './capabilities';
 import type { RTCRtpEncodingParameters, RTCRtpSendParameters } from './parameters';
 
@@ -39,11 +40,6 @@ export function toEncodings(values: Iterable<Encoding>, name: string): Encoding[
       scalabilityMode: optional(encoding.scalabilityMode, toText),
     });
   });
-}
-
-export function checkRid(rid: string): string {
-  if (rid.length <= MAX_RID_LENGTH && /^[a-z0-9]+$/i.test(rid)) return rid;
-  throw new TypeError(expected('rid', `1 to ${MAX_RID_LENGTH} letters and digits`, rid));
 }
 
 function checkRids(encodings: Encoding[]): void {

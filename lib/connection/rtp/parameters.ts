@@ -1,5 +1,6 @@
 /** The dictionaries of senders, receivers and transceivers. */
-import type { MediaStream } from '../../media/media-stream';
+import type { MediaStream } from '../../media/tracks/media-stream';
+import type { RTCDegradationPreference } from '../../media/tracks/track-source';
 import type { RTCPriorityType } from '../../platform/priority';
 
 export type RTCRtpTransceiverDirection =
@@ -53,7 +54,7 @@ export interface RTCRtpReceiveParameters extends RTCRtpParameters {
   encodings?: { rid: string }[];
 }
 
-export type RTCDegradationPreference = 'balanced' | 'maintain-framerate' | 'maintain-resolution';
+export type { RTCDegradationPreference };
 
 export interface RTCRtpEncodingParameters {
   rid?: string;

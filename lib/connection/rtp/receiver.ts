@@ -1,8 +1,8 @@
 import { carriesMedia } from '../../codecs/supported';
 import type { Connection } from '../connection';
-import { Feed } from '../../media/feed';
-import type { MediaStream } from '../../media/media-stream';
-import { Track } from '../../media/track';
+import { TrackSource } from '../../media/tracks/track-source';
+import type { MediaStream } from '../../media/tracks/media-stream';
+import { Track } from '../../media/tracks/track';
 import { addon, subscribe, unsubscribe, type NativeListener } from '../../native/addon';
 import { MAX_SIGNALLED_STREAMS, type NativeId, type NativeTrack } from '../../native/binding';
 import type { ReceiverEvent } from '../../native/events';
@@ -34,7 +34,7 @@ export class Receiver {
   streams: MediaStream[] = [];
   jitterBufferTargetMs: number | null = null;
 
-  readonly #feed: Feed;
+  readonly #source: TrackSource;
   #signalled: RtpStream[] = [];
   #active = false;
 
@@ -44,17 +44,17 @@ export class Receiver {
   ) {
     const { connection, kind } = transceiver;
     this.connection = connection;
-    this.#feed = new Feed(kind, `remote ${kind}`, connection.origin);
-    this.#feed.receivedBy = connection.native;
-    this.#feed.muted = true;
-    this.#feed.announcedRids = [];
-    this.#feed.warn = (code, message) => connection.warnOnce(code, message);
-    this.track = new Track(this.#feed, trackId);
+    this.#source = new TrackSource(kind, `remote ${kind}`, connection.origin);
+    this.#source.receivedBy = connection.native;
+    this.#source.muted = true;
+    this.#source.announcedRids = [];
+    this.#source.warn = (code, message) => connection.warnOnce(code, message);
+    this.track = new Track(this.#source, trackId);
   }
 
   /** So that a `track` listener can name a layer before there is an answer. */
   expectRids(rids: string[]): void {
-    this.#feed.announcedRids = rids;
+    this.#source.announcedRids = rids;
   }
 
   negotiated(signalled: RtpStream[], active: boolean): void {
@@ -64,11 +64,11 @@ export class Receiver {
     this.#active = active;
     const { receiveRids } = agreement;
     this.expectRids(receiveRids);
-    if (!receiveRids.includes(this.#feed.mainRid ?? '')) this.#feed.mainRid = receiveRids[0];
+    if (!receiveRids.includes(this.#source.mainRid ?? '')) this.#source.mainRid = receiveRids[0];
     if (active || this.layers.length > 0) this.#openLayers(receiveRids);
-    this.#feed.closeWithdrawnLayers();
+    this.#source.closeWithdrawnLayers();
     for (const layer of this.layers) layer.packetsArrive &&= active;
-    this.#feed.setFormats(agreement.receiveCodecs.filter(carriesMedia));
+    this.#source.setFormats(agreement.receiveCodecs.filter(carriesMedia));
     this.#configure();
   }
 
@@ -80,7 +80,7 @@ export class Receiver {
   /** Fires `mute` or `unmute`, if the descriptions or the packets now call for one. */
   updateMuted(): void {
     const packetsArrive = this.layers.some((layer) => layer.packetsArrive);
-    this.#feed.setMuted(!(packetsArrive && receives(this.transceiver.firedDirection)));
+    this.#source.setMuted(!(packetsArrive && receives(this.transceiver.firedDirection)));
   }
 
   requestKeyFrame(): void {
@@ -101,12 +101,12 @@ export class Receiver {
 
   close(): void {
     this.#keepLayers([]);
-    this.#feed.end();
+    this.#source.end();
   }
 
   #openLayers(rids: string[]): void {
     const layers = (rids.length > 0 ? rids : [undefined]).map((rid) => {
-      const native = this.#feed.layer(rid);
+      const native = this.#source.layer(rid);
       const layer = this.layers.find((open) => open.native === native) ?? this.#openLayer(native);
       return Object.assign(layer, { rid });
     });

@@ -1,6 +1,6 @@
-import type { FrameEvent } from '../../media/encoded-frame';
-import { FrameEvents } from '../../media/frame-events';
-import type { MediaStreamTrack } from '../../media/media-stream-track';
+import type { FrameEvent } from '../../media/formats/encoded-frame';
+import { FrameEvents } from '../../media/readers/frame-events';
+import type { MediaStreamTrack } from '../../media/tracks/media-stream-track';
 import { nullable, requireArgument, toDouble } from '../../platform/arguments';
 import { expected } from '../../platform/errors';
 import { listenersChanged, TypedEventTarget, type EventHandler } from '../../platform/event-target';

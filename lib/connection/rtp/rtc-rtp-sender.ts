@@ -1,5 +1,5 @@
-import { toStreams, type MediaStream } from '../../media/media-stream';
-import { MediaStreamTrack } from '../../media/media-stream-track';
+import { toStreams, type MediaStream } from '../../media/tracks/media-stream';
+import { MediaStreamTrack } from '../../media/tracks/media-stream-track';
 import { nullable, requireArgument, toInstance } from '../../platform/arguments';
 import { TypedEventTarget, type EventHandler } from '../../platform/event-target';
 import { defineEventTarget } from '../../platform/events';

@@ -1,5 +1,5 @@
-import { toStreams, type MediaStream } from '../../media/media-stream';
-import { MediaStreamTrack } from '../../media/media-stream-track';
+import { toStreams, type MediaStream } from '../../media/tracks/media-stream';
+import { MediaStreamTrack } from '../../media/tracks/media-stream-track';
 import { toDictionary, toInstance } from '../../platform/arguments';
 import type { EventInit } from '../../platform/event-target';
 import { defineInterface } from '../../platform/interface';

@@ -1,28 +1,31 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { EncodingWish, Feed, Outlet } from '../../media/feed';
+import type {
+  EncodingConstraints,
+  TrackSource,
+  SourceOutput,
+} from '../../media/tracks/track-source';
 import { subscribe, unsubscribe, type NativeListener } from '../../native/addon';
 import type { NativeId } from '../../native/binding';
 import type { SenderEvent } from '../../native/events';
 import type { SenderSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';
 import { fireWith } from '../../platform/events';
-import { addEncoderStats } from '../stats/encoder-sums';
-import type { VideoEncoderStats } from '../stats/video-stats';
+import { addEncoderStats, type VideoEncoderStats } from '../../media/tracks/encoder-stats';
 import type { RTCRtpEncodingParameters } from './parameters';
 import type { BandwidthEstimationEvent, PictureLossEvent } from './rtc-rtp-sender';
 import type { Sender } from './sender';
 
-/** One encoding of a sender: an RTP stream, and the outlet that it draws its frames from. */
+/** One encoding of a sender: an RTP stream, and the output that it draws its frames from. */
 export class SendLayer implements NativeListener<SenderEvent> {
   readonly ssrc: number;
   readonly rtxSsrc: number;
   /** Set from the first answer until the layer is closed. */
   nativeId: NativeId | undefined;
 
-  #feed: Feed | undefined;
-  #request: { wish?: EncodingWish; revision?: number } = {};
-  #outlet: Outlet | undefined;
-  /** Of the outlets before, so that no counter goes back. */
+  #source: TrackSource | undefined;
+  #request: { constraints?: EncodingConstraints; revision?: number } = {};
+  #output: SourceOutput | undefined;
+  /** Of the outputs before, so that no counter goes back. */
   #earlierStats: VideoEncoderStats | undefined;
 
   constructor(
@@ -42,24 +45,24 @@ export class SendLayer implements NativeListener<SenderEvent> {
     native.configureSender(this.nativeId, present(settings));
   }
 
-  draw(feed: Feed | undefined, wish: EncodingWish): void {
-    const request = { wish: present(wish), revision: feed?.revision };
-    if (feed === this.#feed && isDeepStrictEqual(request, this.#request)) return;
-    this.#feed = feed;
+  draw(source: TrackSource | undefined, constraints: EncodingConstraints): void {
+    const request = { constraints: present(constraints), revision: source?.revision };
+    if (source === this.#source && isDeepStrictEqual(request, this.#request)) return;
+    this.#source = source;
     this.#request = request;
-    this.#setOutlet(feed?.outlet(request.wish));
+    this.#setOutput(source?.openOutput(request.constraints));
   }
 
   encoderStats(): VideoEncoderStats | undefined {
-    return addEncoderStats(this.#earlierStats, this.#outlet?.encoderStats?.());
+    return addEncoderStats(this.#earlierStats, this.#output?.encoderStats?.());
   }
 
   close(): void {
     if (this.nativeId === undefined) return;
     unsubscribe(this.nativeId);
     this.sender.connection.native.removeSender(this.nativeId);
-    this.nativeId = this.#feed = undefined;
-    this.#setOutlet(undefined);
+    this.nativeId = this.#source = undefined;
+    this.#setOutput(undefined);
   }
 
   handleEvent(event: SenderEvent): void {
@@ -72,13 +75,13 @@ export class SendLayer implements NativeListener<SenderEvent> {
     }
   }
 
-  #setOutlet(outlet: Outlet | undefined): void {
-    const before = this.#outlet;
+  #setOutput(output: SourceOutput | undefined): void {
+    const before = this.#output;
     this.#earlierStats = this.encoderStats();
-    this.#outlet = outlet;
+    this.#output = output;
     // Setting the same track again would make the viewer wait for a keyframe.
-    if (this.nativeId !== undefined && outlet?.native !== before?.native) {
-      this.sender.connection.native.setSenderTrack(this.nativeId, outlet?.native ?? null);
+    if (this.nativeId !== undefined && output?.native !== before?.native) {
+      this.sender.connection.native.setSenderTrack(this.nativeId, output?.native ?? null);
     }
     before?.release?.();
   }

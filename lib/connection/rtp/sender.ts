@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { suitedFirst } from '../../codecs/selection';
 import { isNamed } from '../../codecs/supported';
 import type { Connection } from '../connection';
-import type { MediaStream } from '../../media/media-stream';
-import type { Track, TrackConsumer } from '../../media/track';
+import type { MediaStream } from '../../media/tracks/media-stream';
+import type { Track, TrackConsumer } from '../../media/tracks/track';
 import { present } from '../../platform/arguments';
 import { domError } from '../../platform/errors';
 import { internal } from '../../platform/interface';
@@ -124,7 +124,7 @@ export class Sender implements TrackConsumer {
 
   replaceTrack(track: Track | undefined): Promise<void> {
     const { transceiver, connection } = this;
-    if (track && track.feed.kind !== transceiver.kind) {
+    if (track && track.source.kind !== transceiver.kind) {
       throw new TypeError(`A ${transceiver.kind} sender cannot take a track of another kind`);
     }
     return connection.operations.chain(async () => {
@@ -217,14 +217,14 @@ export class Sender implements TrackConsumer {
 
   #formatsFor({ codec }: RTCRtpEncodingParameters): Format[] {
     const format = codec && findFormat(this.transceiver.kind, this.#sendableFormats(), codec);
-    return [...(format ? [format] : []), ...(this.track?.feed.formats ?? [])];
+    return [...(format ? [format] : []), ...(this.track?.source.formats ?? [])];
   }
 
   #configure(): void {
     const { track, connection, layers } = this;
     const { agreement, stopping, currentDirection } = this.transceiver;
     if (stopping || !agreement) return;
-    const feed = track?.enabled && !track.finished ? track.feed : undefined;
+    const source = track?.enabled && !track.finished ? track.source : undefined;
     const degradationPreference =
       this.#degradationPreference ??
       PREFERENCE_BY_CONTENT_HINT[track?.contentHint ?? ''] ??
@@ -250,7 +250,7 @@ export class Sender implements TrackConsumer {
         rid: agreement.sendRids.length > 0 ? rid : undefined,
         active: sends(currentDirection) && active === true,
       });
-      layer.draw(active ? feed : undefined, {
+      layer.draw(active ? source : undefined, {
         rid,
         primary: index === 0,
         formats: codec ? codecs : agreement.sendCodecs,

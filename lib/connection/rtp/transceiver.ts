@@ -1,7 +1,7 @@
 import { carriesMedia, type MediaKind } from '../../codecs/supported';
 import type { Connection } from '../connection';
-import type { MediaStream } from '../../media/media-stream';
-import type { Track } from '../../media/track';
+import type { MediaStream } from '../../media/tracks/media-stream';
+import type { Track } from '../../media/tracks/track';
 import { domError, quote } from '../../platform/errors';
 import { internal } from '../../platform/interface';
 import { receives, reverse, sends, type Direction } from '../../sdp/direction';

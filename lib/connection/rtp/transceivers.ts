@@ -1,7 +1,7 @@
 import type { MediaKind } from '../../codecs/supported';
 import type { Connection } from '../connection';
-import type { MediaStream } from '../../media/media-stream';
-import type { Track } from '../../media/track';
+import type { MediaStream } from '../../media/tracks/media-stream';
+import type { Track } from '../../media/tracks/track';
 import { domError } from '../../platform/errors';
 import { directionOf, receives, sends } from '../../sdp/direction';
 import type { Sender } from './sender';
@@ -48,7 +48,7 @@ export class Transceivers {
   }
 
   addTrack(track: Track, streams: MediaStream[]): Sender {
-    const { kind } = track.feed;
+    const { kind } = track.source;
     if (this.unstopped.some(({ sender }) => sender.track === track)) {
       throw domError('InvalidAccessError', 'The connection already has a sender for this track');
     }

@@ -1,7 +1,7 @@
 /** The members that exist only while audio is encoded or decoded here. */
-import { PcmFeed } from '../../media/audio/pcm-feed';
+import { PcmTrackSource } from '../../media/sources/audio/pcm-track-source';
 import { isNamed } from '../../codecs/supported';
-import type { Track } from '../../media/track';
+import type { Track } from '../../media/tracks/track';
 import type { NativeReceiverStats } from '../../native/stats';
 import type { Format } from '../../sdp/model';
 import { playoutTimestamp } from './playout-time';
@@ -10,7 +10,7 @@ import type { ReportBuilder } from './report-builder';
 const G711_BITRATE = 64_000;
 
 function sourceStats(track: Track | undefined) {
-  return track?.feed instanceof PcmFeed ? track.feed.source.stats() : undefined;
+  return track?.source instanceof PcmTrackSource ? track.source.input.stats() : undefined;
 }
 
 export function describeLoudness(track: Track) {
@@ -25,10 +25,10 @@ export function describeEncoder(track: Track | undefined, codec: Format | undefi
 /** Adds the `media-playout` entry, and returns what `inbound-rtp` gains. */
 export function addPlayout(
   report: ReportBuilder,
-  { feed }: Track,
+  { source }: Track,
   { receiver, counters: received, remoteClockOffset }: NativeReceiverStats,
 ) {
-  const playout = feed.ended ? undefined : feed.native.playoutStats();
+  const playout = source.ended ? undefined : source.native.playoutStats();
   if (!playout) return undefined;
   const { counters } = playout;
   const playoutId = report.add('media-playout', receiver, {

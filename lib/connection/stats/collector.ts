@@ -1,6 +1,6 @@
 import type { Connection } from '../connection';
 import type { Association } from '../data/association';
-import type { Track } from '../../media/track';
+import type { Track } from '../../media/tracks/track';
 import type { NativeId } from '../../native/binding';
 import type { NativeStats } from '../../native/stats';
 import { domError } from '../../platform/errors';

@@ -4,7 +4,7 @@ import type { Receiver } from '../rtp/receiver';
 import type { SendLayer } from '../rtp/send-layer';
 import type { Sender } from '../rtp/sender';
 import type { Transceiver } from '../rtp/transceiver';
-import type { Track } from '../../media/track';
+import type { Track } from '../../media/tracks/track';
 import { addPlayout, describeEncoder, describeLoudness } from './audio-stats';
 import { playoutTimestamp } from './playout-time';
 import { statsId, type ReportBuilder } from './report-builder';
@@ -33,7 +33,7 @@ function describeStream(
 export function addMediaSource(report: ReportBuilder, { track, serial }: Sender): void {
   if (!track) return;
   report.add('media-source', serial, {
-    kind: track.feed.kind,
+    kind: track.source.kind,
     trackIdentifier: track.id,
     ...describeLoudness(track),
     ...describePictures(track),
@@ -104,8 +104,8 @@ function describeVideo(track: Track, rid: string | undefined, measured: NativeRe
 }
 
 /** The entries of the specification's earlier drafts, which `trackId` and `receiverId` point to. */
-function addTrackEntries(report: ReportBuilder, key: number, { id, feed, ended }: Track) {
-  const members = { kind: feed.kind, trackIdentifier: id, ended };
+function addTrackEntries(report: ReportBuilder, key: number, { id, source, ended }: Track) {
+  const members = { kind: source.kind, trackIdentifier: id, ended };
   return {
     trackIdentifier: id,
     trackId: report.add('track', key, { ...members, remoteSource: true }),

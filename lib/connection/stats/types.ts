@@ -20,7 +20,8 @@ import type {
 import type { NativePictureSourceStats } from '../../native/video';
 import type { RTCDtlsTransportState } from '../transport/rtc-dtls-transport';
 import type { RTCIceRole, RTCIceTransportState } from '../transport/rtc-ice-transport';
-import type { VideoDecoderStats, VideoEncoderStats } from './video-stats';
+import type { VideoEncoderStats } from '../../media/tracks/encoder-stats';
+import type { VideoDecoderStats } from './video-stats';
 
 interface Entry<Type extends string> {
   id: string;

@@ -1,7 +1,7 @@
 /** The sources that a file's packets are written to. */
-import { AudioSource } from '../../media/audio/audio-source';
-import { EncodedSource } from '../../media/encoded/encoded-source';
-import type { MediaClock } from '../../media/media-clock';
+import { AudioSource } from '../../media/sources/audio/audio-source';
+import { EncodedSource } from '../../media/sources/encoded/encoded-source';
+import type { MediaClock } from '../../media/sources/media-clock';
 import { OPUS_MIN_GAP_US, OPUS_SILENCE, OPUS_SILENCE_US, opusDurationUs } from '../opus';
 import { reasonOf } from '../paths';
 import { nowUs } from '../time';

@@ -1,8 +1,8 @@
-import { AudioSource } from '../../media/audio/audio-source';
-import type { PcmFrame } from '../../media/audio/pcm';
-import type { EncodedFrame } from '../../media/encoded-frame';
-import type { MediaStreamTrack } from '../../media/media-stream-track';
-import type { TrackReader } from '../../media/track-reader';
+import { AudioSource } from '../../media/sources/audio/audio-source';
+import type { PcmFrame } from '../../media/formats/pcm';
+import type { EncodedFrame } from '../../media/formats/encoded-frame';
+import type { MediaStreamTrack } from '../../media/tracks/media-stream-track';
+import type { TrackReader } from '../../media/readers/track-reader';
 import { addon } from '../../native/addon';
 import { internal } from '../../platform/interface';
 import { OPUS_RATE } from '../opus';
@@ -27,7 +27,7 @@ export type CapturedFrame = Pick<
   'data' | 'codec' | 'keyFrame' | 'timestamp' | 'rotation'
 >;
 
-const originOf = (track: MediaStreamTrack) => track[internal].feed.origin;
+const originOf = (track: MediaStreamTrack) => track[internal].source.origin;
 
 /** Reads a track in a form that a container takes: PCM if asked for, and else video or Opus. */
 export class Capture {

@@ -1,0 +1,54 @@
+/** The warnings of an `EncodedSource`: what is wrong with a stream, and what to change. */
+import { canDecode, describeProfile } from '../../../codecs/stream-profile';
+import { isNamed, sameCodec } from '../../../codecs/supported';
+import type { StreamFacts } from '../../../native/source';
+import type { Format } from '../../../sdp/model';
+
+export type Advice = [code: string, message: string];
+
+export const OVERRUN: Advice = [
+  'source-overrun',
+  'Frames are written faster than they can be sent, so some are dropped',
+];
+
+const B_FRAMES: Advice = [
+  'b-frames',
+  'The video has B-frames, which browsers show with a stutter or not at all. Turn them off in ' +
+    "the camera's settings, or encode it again with ffmpeg's -bf 0",
+];
+
+const RECOVERY_POINTS: Advice = [
+  'recovery-points',
+  'The video has recovery points in place of IDR frames, and a browser starts only at an IDR ' +
+    "frame. Turn off intra refresh and open GOPs in the camera's settings",
+];
+
+const MISCUT_FRAMES: Advice = [
+  'miscut-frames',
+  'A write held a part of a picture, or several pictures. Write each picture whole, with all its ' +
+    'slices: a FrameSplitter cuts a raw stream so',
+];
+
+export function streamAdvice({ bFrames, recoveryPoints, miscutFrames }: StreamFacts): Advice[] {
+  return [
+    ...(bFrames ? [B_FRAMES] : []),
+    ...(recoveryPoints ? [RECOVERY_POINTS] : []),
+    ...(miscutFrames ? [MISCUT_FRAMES] : []),
+  ];
+}
+
+/** A viewer who takes no profile of the codec is told of by its connection. */
+export function profileAdvice(stream: Format, agreed: Format[]): Advice | undefined {
+  const decoders = agreed.filter((format) => sameCodec(format, stream));
+  if (decoders.length === 0 || decoders.some((format) => canDecode(format, stream))) {
+    return undefined;
+  }
+  const taken = [...new Set(decoders.map(describeProfile))].join(', ');
+  const options = `${isNamed(stream, 'h264') ? '-profile:v baseline ' : ''}-pix_fmt yuv420p`;
+  return [
+    'profile-mismatch',
+    `The ${stream.name} video has the profile ${describeProfile(stream)}, but a viewer agreed ` +
+      `only to ${taken}. It is sent all the same, and may not play. Choose another profile in ` +
+      `the camera's settings, or encode it again with ffmpeg's ${options}`,
+  ];
+}

@@ -1,0 +1,62 @@
+import { expected } from '../../platform/errors';
+import type { Anchor } from './media-clock';
+
+/** Less than this is reordering or jitter. More is a source that has started again. */
+const MAX_STEP_BACK_US = 1_000_000;
+/** How much further than real time one step may go. */
+const MAX_LEAP_US = 10_000_000;
+/** Keeps the frames on either side of a restart apart on the slowest RTP clock. */
+const RESTART_GAP_US = 1000;
+
+export interface Placement {
+  timestamp: number;
+  writtenAt: number;
+  offset: number;
+  /** Where the frame lies on the addon's clock. */
+  time: number;
+}
+
+export function checkTimestamp(timestamp: number | undefined): void {
+  if (timestamp === undefined || Number.isFinite(timestamp)) return;
+  throw new TypeError(expected('timestamp', 'a finite number of microseconds', timestamp));
+}
+
+/** Maps one source's timestamps, which may have any origin, onto the addon's clock. */
+export class Timeline {
+  readonly #anchor: Anchor;
+  #last: Placement | undefined;
+
+  constructor(anchor: Anchor) {
+    this.#anchor = anchor;
+  }
+
+  /** Changes nothing, so that a frame which is then refused leaves no trace. */
+  place(timestamp: number, now: number): Placement {
+    const offset = this.#offsetFor(timestamp, now);
+    return { timestamp, writtenAt: now, offset, time: Math.max(0, Math.round(timestamp + offset)) };
+  }
+
+  commit(placement: Placement): void {
+    if (placement.offset !== this.#last?.offset) this.#anchor.offset = placement.offset;
+    this.#last = placement;
+  }
+
+  #offsetFor(timestamp: number, now: number): number {
+    const last = this.#last;
+    const shared = this.#anchor.offset;
+    // A timestamp that would lie before the clock began cannot share the others' origin.
+    if (!last) return shared !== undefined && timestamp + shared >= 0 ? shared : now - timestamp;
+
+    const step = timestamp - last.timestamp;
+    const leap = step - (now - last.writtenAt);
+    if (step >= -MAX_STEP_BACK_US && leap <= MAX_LEAP_US) return last.offset;
+
+    // Follow another source of the same clock if it has made the same jump already.
+    const resumeAt = Math.max(now, last.time + RESTART_GAP_US);
+    const follows =
+      shared !== undefined &&
+      shared !== last.offset &&
+      Math.abs(timestamp + shared - resumeAt) <= MAX_LEAP_US;
+    return follows ? shared : resumeAt - timestamp;
+  }
+}

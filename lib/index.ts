@@ -1,5 +1,5 @@
 // The W3C classes.
-export { RTCCertificate } from './connection/rtc-certificate';
+export { RTCCertificate } from './connection/configuration/rtc-certificate';
 export { RTCPeerConnection } from './connection/rtc-peer-connection';
 export { RTCDataChannel } from './connection/data/rtc-data-channel';
 export { RTCDataChannelEvent } from './connection/data/rtc-data-channel-event';
@@ -10,7 +10,7 @@ export { RTCPeerConnectionIceEvent } from './connection/ice/rtc-peer-connection-
 export { MediaStream } from './media/tracks/media-stream';
 export { MediaStreamTrack } from './media/tracks/media-stream-track';
 export { MediaStreamTrackEvent } from './media/tracks/media-stream-track-event';
-export { RTCSessionDescription } from './connection/negotiation/rtc-session-description';
+export { RTCSessionDescription } from './connection/signaling/rtc-session-description';
 export { RTCError } from './platform/rtc-error';
 export { RTCErrorEvent } from './platform/rtc-error-event';
 export { RTCDTMFSender } from './connection/rtp/rtc-dtmf-sender';
@@ -19,7 +19,7 @@ export { RTCRtpReceiver } from './connection/rtp/rtc-rtp-receiver';
 export { RTCRtpSender } from './connection/rtp/rtc-rtp-sender';
 export { RTCRtpTransceiver } from './connection/rtp/rtc-rtp-transceiver';
 export { RTCTrackEvent } from './connection/rtp/rtc-track-event';
-export { RTCStatsReport } from './connection/stats/rtc-stats-report';
+export { RTCStatsReport } from './connection/stats-report/rtc-stats-report';
 export { RTCDtlsTransport } from './connection/transport/rtc-dtls-transport';
 export { RTCIceTransport } from './connection/transport/rtc-ice-transport';
 

@@ -12,15 +12,18 @@ export type {
   RTCIceServer,
   RTCIceTransportPolicy,
   RTCRtcpMuxPolicy,
-} from './connection/configuration';
+} from './connection/configuration/configuration';
 export type * from './connection/events';
-export type { NetworkSettings } from './connection/network-settings';
-export type { RTCCertificateAlgorithm, RTCDtlsFingerprint } from './connection/rtc-certificate';
+export type { NetworkSettings } from './connection/configuration/network-settings';
+export type {
+  RTCCertificateAlgorithm,
+  RTCDtlsFingerprint,
+} from './connection/configuration/rtc-certificate';
 export type {
   RTCIceConnectionState,
   RTCIceGatheringState,
   RTCPeerConnectionState,
-} from './connection/states';
+} from './connection/transport/connection-states';
 export type { RTCDataChannelInit } from './connection/data/channel-init';
 export type { RTCPriorityType } from './platform/priority';
 export type {
@@ -62,13 +65,13 @@ export type {
 export type { MediaStreamTrackEventInit } from './media/tracks/media-stream-track-event';
 export type { TrackReader } from './media/readers/track-reader';
 export type { NativeUsage } from './native/usage';
-export type { RTCSignalingState } from './connection/negotiation/descriptions';
+export type { RTCSignalingState } from './connection/signaling/descriptions';
 export type { RTCOfferOptions } from './connection/negotiation/negotiator';
 export type {
   RTCLocalSessionDescriptionInit,
   RTCSdpType,
   RTCSessionDescriptionInit,
-} from './connection/negotiation/rtc-session-description';
+} from './connection/signaling/rtc-session-description';
 export type { RTCErrorDetailType, RTCErrorInit } from './platform/rtc-error';
 export type { RTCErrorEventInit } from './platform/rtc-error-event';
 export type { WarningEvent } from './platform/warning-event';
@@ -82,7 +85,7 @@ export type {
   RTCRtpSenderEventMap,
 } from './connection/rtp/rtc-rtp-sender';
 export type { RTCTrackEventInit } from './connection/rtp/rtc-track-event';
-export type * from './connection/stats/types';
+export type * from './connection/stats-report/types';
 export type { FrameSplitterOptions } from './media/sources/encoded/frame-splitter';
 export type {
   RTCDtlsTransportEventMap,

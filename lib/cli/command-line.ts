@@ -1,6 +1,6 @@
 /** From the words and the environment to a command's settings. Nothing is opened here. */
 import { unescape } from 'node:querystring';
-import type { RTCConfiguration, RTCIceServer } from '../connection/configuration';
+import type { RTCConfiguration, RTCIceServer } from '../connection/configuration/configuration';
 import type { KvsChannelOptions } from '../kvs';
 import { MAX_UINT16, optional } from '../platform/arguments';
 import { checkToken } from '../whip/message';

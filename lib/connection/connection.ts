@@ -4,7 +4,7 @@ import { Association } from './data/association';
 import { addon, subscribe, unsubscribe, type NativeListener } from '../native/addon';
 import type { NativeCertificate, NativeConnection } from '../native/binding';
 import type { ConnectionEvent } from '../native/events';
-import { Descriptions } from './negotiation/descriptions';
+import { Descriptions } from './signaling/descriptions';
 import { IceRestart } from './negotiation/ice-restart';
 import { NegotiationNeeded } from './negotiation/negotiation-needed';
 import { Negotiator } from './negotiation/negotiator';
@@ -23,10 +23,10 @@ import {
   checkInitialConfiguration,
   updatedConfiguration,
   type Configuration,
-} from './configuration';
+} from './configuration/configuration';
 import type { SenderBandwidthEstimationEvent } from './events';
-import { OperationsChain } from './operations-chain';
-import { ConnectionStates } from './states';
+import { OperationsChain } from './signaling/operations-chain';
+import { ConnectionStates } from './transport/connection-states';
 
 /** RFC 7022 section 4.2. */
 const CNAME_BYTES = 12;

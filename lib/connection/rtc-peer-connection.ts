@@ -6,7 +6,7 @@ import { toCandidateInit, type RTCIceCandidateInit } from './ice/rtc-ice-candida
 import { toStreams, type MediaStream } from '../media/tracks/media-stream';
 import { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { addCandidate } from './negotiation/add-candidate';
-import type { RTCSignalingState } from './negotiation/descriptions';
+import type { RTCSignalingState } from './signaling/descriptions';
 import type { RTCOfferOptions } from './negotiation/negotiator';
 import {
   toDescriptionInit,
@@ -14,7 +14,7 @@ import {
   type RTCLocalSessionDescriptionInit,
   type RTCSessionDescription,
   type RTCSessionDescriptionInit,
-} from './negotiation/rtc-session-description';
+} from './signaling/rtc-session-description';
 import { nullable, requireArgument, toDictionary, toEnum, toInstance } from '../platform/arguments';
 import { listenersChanged, TypedEventTarget, type EventHandler } from '../platform/event-target';
 import { defineEventTarget } from '../platform/events';
@@ -26,16 +26,20 @@ import type { RTCRtpReceiver } from './rtp/rtc-rtp-receiver';
 import { RTCRtpSender } from './rtp/rtc-rtp-sender';
 import type { RTCRtpTransceiver } from './rtp/rtc-rtp-transceiver';
 import { DIRECTIONS } from '../sdp/direction';
-import type { RTCStatsReport } from './stats/rtc-stats-report';
-import { toConfiguration, type RTCConfiguration } from './configuration';
+import type { RTCStatsReport } from './stats-report/rtc-stats-report';
+import { toConfiguration, type RTCConfiguration } from './configuration/configuration';
 import { Connection } from './connection';
 import type { RTCPeerConnectionEventMap as Events } from './events';
 import {
   generateCertificate,
   type RTCCertificate,
   type RTCCertificateAlgorithm,
-} from './rtc-certificate';
-import type { RTCIceConnectionState, RTCIceGatheringState, RTCPeerConnectionState } from './states';
+} from './configuration/rtc-certificate';
+import type {
+  RTCIceConnectionState,
+  RTCIceGatheringState,
+  RTCPeerConnectionState,
+} from './transport/connection-states';
 
 /** Keeps the process alive, as a socket does, until it is closed. */
 export class RTCPeerConnection extends TypedEventTarget<Events> {

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Agent } from 'node:http';
-import { parseServerUrl } from '../connection/ice/server-url';
+import { parseServerUrl } from '../connection/configuration/server-url';
 import { checkInteger, isObject, optional, toDictionary, toEnum } from '../platform/arguments';
 import { expected } from '../platform/errors';
 import { toCredentials, type KvsCredentialProvider, type KvsCredentials } from './credentials';

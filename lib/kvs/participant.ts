@@ -1,5 +1,5 @@
 /** What KvsMaster and KvsViewer have in common, as users see it. */
-import type { RTCConfiguration } from '../connection/configuration';
+import type { RTCConfiguration } from '../connection/configuration/configuration';
 import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
 import type { MediaStream } from '../media/tracks/media-stream';
 import type { MediaStreamTrack } from '../media/tracks/media-stream-track';

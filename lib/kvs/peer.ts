@@ -1,5 +1,5 @@
 /** One connection that is negotiated over the channel, from its first offer to its end. */
-import type { RTCConfiguration } from '../connection/configuration';
+import type { RTCConfiguration } from '../connection/configuration/configuration';
 import { RTCPeerConnection } from '../connection/rtc-peer-connection';
 import type { RTCIceCandidateInit } from '../connection/ice/rtc-ice-candidate';
 import { afterClose } from '../platform/after-close';

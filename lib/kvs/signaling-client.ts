@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { RTCIceServer } from '../connection/configuration';
+import type { RTCIceServer } from '../connection/configuration/configuration';
 import { optional, toDictionary, toInstance } from '../platform/arguments';
 import { domError } from '../platform/errors';
 import { TypedEventTarget, type EventHandler } from '../platform/event-target';

@@ -3,7 +3,7 @@ import {
   checkInitialConfiguration,
   toConfiguration,
   type Configuration,
-} from '../connection/configuration';
+} from '../connection/configuration/configuration';
 import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
 import { MediaStream } from '../media/tracks/media-stream';
 import { MediaStreamTrack } from '../media/tracks/media-stream-track';

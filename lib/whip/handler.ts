@@ -4,7 +4,7 @@ import {
   checkInitialConfiguration,
   toConfiguration,
   type RTCIceServer,
-} from '../connection/configuration';
+} from '../connection/configuration/configuration';
 import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { checkInteger, toDictionary } from '../platform/arguments';
 import { TypedEventTarget, type EventHandler } from '../platform/event-target';

@@ -3,7 +3,7 @@ import {
   checkInitialConfiguration,
   toConfiguration,
   type RTCIceServer,
-} from '../connection/configuration';
+} from '../connection/configuration/configuration';
 import { present } from '../platform/arguments';
 
 /** A link's target, a parameter, or the comma that ends a link. */

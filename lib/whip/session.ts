@@ -1,4 +1,4 @@
-import type { RTCConfiguration } from '../connection/configuration';
+import type { RTCConfiguration } from '../connection/configuration/configuration';
 import { RTCPeerConnection } from '../connection/rtc-peer-connection';
 import { MediaStream } from '../media/tracks/media-stream';
 import { afterClose } from '../platform/after-close';

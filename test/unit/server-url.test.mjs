@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { parseServerUrl } from '../../dist/connection/ice/server-url.js';
+import { parseServerUrl } from '../../dist/connection/configuration/server-url.js';
 import { holds } from './property.mjs';
 
 describe('an ICE server URL', () => {

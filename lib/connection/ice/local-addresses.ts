@@ -1,6 +1,6 @@
 import { networkInterfaces } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
-import type { NetworkSettings } from '../network-settings';
+import type { NetworkSettings } from '../configuration/network-settings';
 import { MAX_LOCAL_ADDRESSES } from '../../native/binding';
 import { domError } from '../../platform/errors';
 

@@ -2,11 +2,11 @@
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { rootCertificates } from 'node:tls';
-import type { RTCIceServer } from '../configuration';
+import type { RTCIceServer } from '../configuration/configuration';
 import { MAX_ICE_SERVERS } from '../../native/binding';
 import type { IceServerSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';
-import { parseServerUrl } from './server-url';
+import { parseServerUrl } from '../configuration/server-url';
 
 export interface LookupListener {
   found(server: IceServerSettings): void;

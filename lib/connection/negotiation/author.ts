@@ -6,7 +6,7 @@ import { SdpDocument } from '../../sdp/document';
 import { isLive } from '../../sdp/model';
 import { writeBody, writeHead } from '../../sdp/write';
 import { draftAnswer } from './answer';
-import type { DescriptionType } from './descriptions';
+import type { DescriptionType } from '../signaling/descriptions';
 import { mergeNumbers } from './numbering';
 import { draftOffer } from './offer';
 import type { Draft } from './sections';

@@ -1,5 +1,5 @@
 import { isLive } from '../../sdp/model';
-import type { Descriptions } from './descriptions';
+import type { Descriptions } from '../signaling/descriptions';
 
 /** The local ICE credentials that the next offer is to replace, by their username fragments. */
 export class IceRestart {

@@ -6,7 +6,7 @@ import type { Transceiver } from '../rtp/transceiver';
 import { answerDirection, reverse, sends } from '../../sdp/direction';
 import type { Section } from '../../sdp/model';
 import { toToken } from '../../sdp/write';
-import type { Descriptions } from './descriptions';
+import type { Descriptions } from '../signaling/descriptions';
 
 function signalsStreams({ msid }: Section, streamIds: string[]): boolean {
   const signalled = new Set(msid?.streamIds);

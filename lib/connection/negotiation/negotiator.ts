@@ -11,8 +11,8 @@ import {
   settle,
 } from './apply';
 import { Author } from './author';
-import type { DescriptionType, Side } from './descriptions';
-import type { RTCSdpType } from './rtc-session-description';
+import type { DescriptionType, Side } from '../signaling/descriptions';
+import type { RTCSdpType } from '../signaling/rtc-session-description';
 import { checkRemote } from './validation';
 
 export interface RTCOfferOptions {

@@ -7,7 +7,7 @@ import { MAX_TRANSCEIVERS } from '../rtp/transceivers';
 import type { SdpDocument } from '../../sdp/document';
 import type { Group } from '../../sdp/groups';
 import { isLive, isRtp, type Section } from '../../sdp/model';
-import type { DescriptionType } from './descriptions';
+import type { DescriptionType } from '../signaling/descriptions';
 
 function invalid(problem: string): DOMException {
   return domError('InvalidAccessError', problem);

@@ -6,7 +6,7 @@ import { expected } from '../../platform/errors';
 import { listenersChanged, TypedEventTarget, type EventHandler } from '../../platform/event-target';
 import { defineEventTarget } from '../../platform/events';
 import { checkConstructor, type internal } from '../../platform/interface';
-import type { RTCStatsReport } from '../stats/rtc-stats-report';
+import type { RTCStatsReport } from '../stats-report/rtc-stats-report';
 import type { RTCDtlsTransport } from '../transport/rtc-dtls-transport';
 import { describeAgreement } from './agreement';
 import { capabilities } from './capabilities';

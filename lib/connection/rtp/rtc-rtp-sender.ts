@@ -5,7 +5,7 @@ import { TypedEventTarget, type EventHandler } from '../../platform/event-target
 import { defineEventTarget } from '../../platform/events';
 import { checkConstructor, internal } from '../../platform/interface';
 import { rejecting } from '../../platform/tasks';
-import type { RTCStatsReport } from '../stats/rtc-stats-report';
+import type { RTCStatsReport } from '../stats-report/rtc-stats-report';
 import type { RTCDtlsTransport } from '../transport/rtc-dtls-transport';
 import { capabilities } from './capabilities';
 import { toSendParameters } from './encodings';

@@ -10,7 +10,7 @@ import type { SendLayer } from '../rtp/send-layer';
 import type { Sender } from '../rtp/sender';
 import type { Transport } from '../transport/transport';
 import { ReportBuilder } from './report-builder';
-import type { RTCStatsReport } from './rtc-stats-report';
+import type { RTCStatsReport } from '../stats-report/rtc-stats-report';
 import { addMediaSource, addReceiver, addSender } from './rtp-stats';
 import { addTransport } from './transport-stats';
 

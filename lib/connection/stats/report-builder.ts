@@ -1,7 +1,7 @@
 import { present } from '../../platform/arguments';
 import { internal } from '../../platform/interface';
-import { RTCStatsReport } from './rtc-stats-report';
-import type { RTCStats, RTCStatsType } from './types';
+import { RTCStatsReport } from '../stats-report/rtc-stats-report';
+import type { RTCStats, RTCStatsType } from '../stats-report/types';
 
 type Members<Type> = Omit<Extract<RTCStats, { type: Type }>, 'id' | 'type' | 'timestamp'> & {
   timestamp?: number;

@@ -1,5 +1,5 @@
 /** Which sections get a transport (RFC 8829 section 4.1.1), and whose candidates it uses. */
-import type { RTCBundlePolicy } from '../configuration';
+import type { RTCBundlePolicy } from '../configuration/configuration';
 import { sameCredentials, type IceCredentials, type Section } from '../../sdp/model';
 
 /** Each transport costs a socket for every local address. */

@@ -21,7 +21,7 @@ import type { NativePictureSourceStats } from '../../native/video';
 import type { RTCDtlsTransportState } from '../transport/rtc-dtls-transport';
 import type { RTCIceRole, RTCIceTransportState } from '../transport/rtc-ice-transport';
 import type { VideoEncoderStats } from '../../media/tracks/encoder-stats';
-import type { VideoDecoderStats } from './video-stats';
+import type { VideoDecoderStats } from '../stats/video-stats';
 
 interface Entry<Type extends string> {
   id: string;

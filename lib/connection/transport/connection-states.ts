@@ -1,10 +1,10 @@
 /** The states of a connection that follow from those of its transports. */
-import { RTCPeerConnectionIceEvent } from './ice/rtc-peer-connection-ice-event';
-import { fire } from '../platform/events';
-import { queueTask } from '../platform/tasks';
-import type { RTCIceGathererState, RTCIceTransportState } from './transport/rtc-ice-transport';
-import type { Transport } from './transport/transport';
-import type { Connection } from './connection';
+import { RTCPeerConnectionIceEvent } from '../ice/rtc-peer-connection-ice-event';
+import { fire } from '../../platform/events';
+import { queueTask } from '../../platform/tasks';
+import type { RTCIceGathererState, RTCIceTransportState } from './rtc-ice-transport';
+import type { Transport } from './transport';
+import type { Connection } from '../connection';
 
 export type RTCIceGatheringState = RTCIceGathererState;
 export type RTCIceConnectionState = RTCIceTransportState;

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { isIP, SocketAddress } from 'node:net';
-import { MAX_LOCAL_ADDRESSES } from '../native/binding';
+import { MAX_LOCAL_ADDRESSES } from '../../native/binding';
 import {
   checkInteger,
   MAX_UINT16,
@@ -8,8 +8,8 @@ import {
   present,
   toDictionary,
   toList,
-} from '../platform/arguments';
-import { expected } from '../platform/errors';
+} from '../../platform/arguments';
+import { expected } from '../../platform/errors';
 
 /** Beyond the standard: where a connection listens, and what it tells the peer about that. */
 export interface NetworkSettings {

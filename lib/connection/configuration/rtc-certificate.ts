@@ -1,9 +1,9 @@
-import { addon } from '../native/addon';
-import type { NativeCertificate } from '../native/binding';
-import { isObject, optional, required, toText, toUnsigned } from '../platform/arguments';
-import { domError, quote } from '../platform/errors';
-import { checkConstructor, defineInterface, internal } from '../platform/interface';
-import { withColons } from '../sdp/model';
+import { addon } from '../../native/addon';
+import type { NativeCertificate } from '../../native/binding';
+import { isObject, optional, required, toText, toUnsigned } from '../../platform/arguments';
+import { domError, quote } from '../../platform/errors';
+import { checkConstructor, defineInterface, internal } from '../../platform/interface';
+import { withColons } from '../../sdp/model';
 
 export interface RTCDtlsFingerprint {
   algorithm: string;

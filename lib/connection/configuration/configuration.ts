@@ -1,4 +1,4 @@
-import { parseServerUrl } from './ice/server-url';
+import { parseServerUrl } from './server-url';
 import {
   isObject,
   optional,
@@ -10,8 +10,8 @@ import {
   toList,
   toText,
   toUnsigned,
-} from '../platform/arguments';
-import { domError, quote } from '../platform/errors';
+} from '../../platform/arguments';
+import { domError, quote } from '../../platform/errors';
 import { toNetworkSettings, type NetworkSettings } from './network-settings';
 import { RTCCertificate } from './rtc-certificate';
 

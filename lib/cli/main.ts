@@ -1,24 +1,24 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parseCommandLine, type Command } from './command-line';
-import { helpFor } from './help';
-import { Terminal, type Context } from './terminal';
-import { UsageError } from './values';
+import { parseCommandLine, type Command } from './options/command-line';
+import { helpFor } from './options/help';
+import { Terminal, type Context } from './runtime/terminal';
+import { UsageError } from './options/values';
 
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
 const EXIT_INTERRUPTED = 130;
 
-/** They load only when they run, so that help works even where the addon does not. */
+/** Loads a command only to run it, so that `--help` works even where the addon cannot load. */
 async function run(command: Command, context: Context): Promise<void> {
   switch (command.name) {
     case 'serve':
-      return (await import('./serve.js')).serve(command, context);
+      return (await import('./commands/serve.js')).serve(command, context);
     case 'publish':
-      return (await import('./publish.js')).publish(command, context);
+      return (await import('./commands/publish.js')).publish(command, context);
     case 'record':
-      return (await import('./record.js')).record(command, context);
+      return (await import('./commands/record.js')).record(command, context);
   }
 }
 

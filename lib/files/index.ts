@@ -1,4 +1,8 @@
-export { MediaFileError, type MediaFileErrorCode, type MediaFileTrack } from './media-file-error';
+export {
+  MediaFileError,
+  type MediaFileErrorCode,
+  type MediaFileTrack,
+} from './common/media-file-error';
 export { MediaPlayer, type MediaPlayerEventMap, type MediaPlayerOptions } from './media-player';
 export {
   MediaRecorder,

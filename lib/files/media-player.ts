@@ -1,29 +1,27 @@
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
-import { MAX_CACHE_BYTES } from '../media/sources/encoded/encoded-source';
-import { MediaClock } from '../media/sources/media-clock';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
+import { MediaClock, type MediaStreamTrack, type WarningEvent } from '../api';
 import {
   checkBoolean,
   checkInteger,
+  defineEventTarget,
+  MAX_CACHE_BYTES,
   optional,
   toDictionary,
   toInstance,
-} from '../platform/arguments';
-import { domError } from '../platform/errors';
-import { TypedEventTarget, type EventHandler } from '../platform/event-target';
-import { defineEventTarget } from '../platform/events';
-import { checkConstructor, internal } from '../platform/interface';
-import type { WarningEvent } from '../platform/warning-event';
-import type { MediaFileTrack } from './media-file-error';
-import { checkPath } from './paths';
-import type { ByteSource } from './play/byte-source';
-import { openFile } from './play/file-source';
+  TypedEventTarget,
+  type EventHandler,
+} from '../internal';
+import { checkConstructorKey, CONSTRUCTOR_KEY } from './common/constructor-key';
+import type { MediaFileTrack } from './common/media-file-error';
+import { checkPath } from './common/paths';
+import type { ByteSource } from './demux/byte-source';
+import { openFile } from './demux/file-source';
 import { demuxError, inspect, type Contents } from './play/inspect';
-import { createOutlet } from './play/outlets';
+import { createWriter } from './play/track-writers';
 import { Playback, type PlayedTrack } from './play/playback';
-import { StreamSource } from './play/stream-source';
-import { warnOnce } from './warnings';
+import { StreamSource } from './demux/stream-source';
+import { warnOnce } from './common/warnings';
 
 const DEFAULT_CACHE_BYTES = 4 * 1024 * 1024;
 
@@ -97,7 +95,7 @@ export class MediaPlayer extends TypedEventTarget<MediaPlayerEventMap> {
       try {
         const contents = await inspect(source, settings);
         signal?.throwIfAborted();
-        return new MediaPlayer(internal, source, contents, settings);
+        return new MediaPlayer(CONSTRUCTOR_KEY, source, contents, settings);
       } catch (error) {
         signal?.throwIfAborted();
         throw demuxError(source, error);
@@ -111,7 +109,7 @@ export class MediaPlayer extends TypedEventTarget<MediaPlayerEventMap> {
   }
 
   private constructor(key: unknown, source: ByteSource, contents: Contents, settings: Settings) {
-    checkConstructor(key);
+    checkConstructorKey(key);
     super();
     const { tracks, start, durationMs } = contents;
     this.contents = tracks.map(({ info }) => ({ ...info }));
@@ -120,7 +118,7 @@ export class MediaPlayer extends TypedEventTarget<MediaPlayerEventMap> {
     const hasVideo = tracks.some(({ info }) => info.kind === 'video');
     const { cacheBytes, pace } = settings;
     const shared = { clock: new MediaClock(), cacheBytes, pace, hasVideo, warn: warnOnce(this) };
-    this.#tracks = tracks.map((found) => ({ ...found, outlet: createOutlet(found, shared) }));
+    this.#tracks = tracks.map((found) => ({ ...found, writer: createWriter(found, shared) }));
     const { signal } = this.#closing;
     this.#playback = new Playback(source, this.#tracks, { ...settings, start, signal });
     this.#signal = settings.signal;
@@ -136,7 +134,7 @@ export class MediaPlayer extends TypedEventTarget<MediaPlayerEventMap> {
   }
 
   get tracks(): MediaStreamTrack[] {
-    return this.#tracks.map(({ outlet }) => outlet.source.track);
+    return this.#tracks.map(({ writer }) => writer.source.track);
   }
 
   /** Where in the file it is. It falls back to 0 with each loop. */
@@ -160,7 +158,7 @@ export class MediaPlayer extends TypedEventTarget<MediaPlayerEventMap> {
   async #play(): Promise<void> {
     const { signal } = this.#closing;
     this.#signal?.throwIfAborted();
-    if (signal.aborted) throw domError('InvalidStateError', 'The player is closed');
+    if (signal.aborted) throw new DOMException('The player is closed', 'InvalidStateError');
     try {
       // A read that the close overtakes may never settle.
       await Promise.race([this.#playback.run(), once(signal, 'abort')]);
@@ -176,7 +174,7 @@ export class MediaPlayer extends TypedEventTarget<MediaPlayerEventMap> {
     if (this.#closing.signal.aborted) return;
     this.#closing.abort();
     this.#signal?.removeEventListener('abort', this.#close);
-    for (const { outlet } of this.#tracks) outlet.source.close();
+    for (const { writer } of this.#tracks) writer.source.close();
     this.#source.close();
   };
 }

@@ -1,20 +1,26 @@
 import { extname } from 'node:path';
-import { checkPcmFormat } from '../media/formats/pcm-checks';
-import { MediaStream } from '../media/tracks/media-stream';
-import { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { checkBoolean, toDictionary, toEnum, toInstance, toList } from '../platform/arguments';
-import { TypedEventTarget, type EventHandler } from '../platform/event-target';
-import { defineEventTarget } from '../platform/events';
-import { checkConstructor, internal } from '../platform/interface';
-import type { WarningEvent } from '../platform/warning-event';
-import { MediaFileError } from './media-file-error';
-import { checkPath, showPath } from './paths';
-import { Capture, type PcmLayout } from './record/capture';
-import { Lane, settledUntil } from './record/lane';
-import { OutputFile, writeError } from './record/output-file';
+import { MediaStream, MediaStreamTrack, type WarningEvent } from '../api';
+import {
+  checkBoolean,
+  checkPcmFormat,
+  defineEventTarget,
+  toDictionary,
+  toEnum,
+  toInstance,
+  toList,
+  TypedEventTarget,
+  type EventHandler,
+} from '../internal';
+import { checkConstructorKey, CONSTRUCTOR_KEY } from './common/constructor-key';
+import { MediaFileError } from './common/media-file-error';
+import { checkPath, showPath } from './common/paths';
+import type { PcmLayout } from './mux/container';
+import { Capture } from './record/capture';
+import { TrackBuffer, settledUntil } from './record/track-buffer';
+import { OutputFile, writeError } from './mux/output-file';
 import { Recording } from './record/recording';
-import { awaitDelivery, nowUs, sleepUntil } from './time';
-import { warnOnce } from './warnings';
+import { awaitDelivery, nowUs, sleepUntil } from './common/time';
+import { warnOnce } from './common/warnings';
 
 const FORMATS = ['mp4', 'webm', 'mkv', 'ogg', 'wav'] as const;
 const EXTENSION_ALIASES: Partial<Record<string, RecordingFormat>> = {
@@ -75,7 +81,7 @@ function checkTracks(given: MediaStream | Iterable<MediaStreamTrack>, format: Re
 export class MediaRecorder extends TypedEventTarget<MediaRecorderEventMap> {
   declare onwarning: EventHandler<this, WarningEvent>;
 
-  readonly #lanes: Lane[];
+  readonly #buffers: TrackBuffer[];
   readonly #warn = warnOnce(this);
   #recording: Recording | undefined;
   #finished = Promise.resolve();
@@ -97,9 +103,9 @@ export class MediaRecorder extends TypedEventTarget<MediaRecorderEventMap> {
     const recorded = checkTracks(tracks, format);
 
     // Reading begins before the file is open, or the first keyframe could be missed.
-    const recorder = new MediaRecorder(internal, recorded, pcm);
+    const recorder = new MediaRecorder(CONSTRUCTOR_KEY, recorded, pcm);
     const file = await OutputFile.create(target, overwrite).catch((error: unknown) => {
-      recorder.#closeLanes();
+      recorder.#closeBuffers();
       throw writeError(target, error);
     });
     const hasAudio = recorded.some(({ kind }) => kind === 'audio');
@@ -111,9 +117,11 @@ export class MediaRecorder extends TypedEventTarget<MediaRecorderEventMap> {
   }
 
   private constructor(key: unknown, tracks: MediaStreamTrack[], pcm: PcmLayout | undefined) {
-    checkConstructor(key);
+    checkConstructorKey(key);
     super();
-    this.#lanes = tracks.map((track) => new Lane(track.kind, new Capture(track, pcm), this.#warn));
+    this.#buffers = tracks.map(
+      (track) => new TrackBuffer(track.kind, new Capture(track, pcm), this.#warn),
+    );
   }
 
   /** Resolves when the file is complete, after `stop()` or the end of all tracks. */
@@ -132,28 +140,28 @@ export class MediaRecorder extends TypedEventTarget<MediaRecorderEventMap> {
 
   /** Returns `finished`. The tracks are not affected. */
   stop(): Promise<void> {
-    void awaitDelivery().then(() => this.#closeLanes());
+    void awaitDelivery().then(() => this.#closeBuffers());
     return this.#finished;
   }
 
   async #record(recording: Recording, path: string): Promise<void> {
-    const lanes = this.#lanes;
+    const buffers = this.#buffers;
     const ended = new AbortController();
-    const collected = Promise.all(lanes.map(({ done }) => done)).finally(() => ended.abort());
+    const collected = Promise.all(buffers.map(({ done }) => done)).finally(() => ended.abort());
     collected.catch(() => {});
     try {
       while (!ended.signal.aborted) {
         // Judged as of before the sleep: after a stall, frames may be there that are not yet read.
         const timeUs = nowUs();
         await sleepUntil(timeUs + WRITE_INTERVAL_US, ended.signal);
-        if (!ended.signal.aborted) await this.#write(recording, settledUntil(lanes, timeUs));
+        if (!ended.signal.aborted) await this.#write(recording, settledUntil(buffers, timeUs));
       }
       await collected;
-      await this.#write(recording, Math.max(...lanes.map((lane) => lane.clockAt(Infinity))));
+      await this.#write(recording, Math.max(...buffers.map((buffer) => buffer.clockAt(Infinity))));
       await recording.finish();
     } catch (error) {
       const failure = writeError(path, error);
-      this.#closeLanes();
+      this.#closeBuffers();
       this.#warn('recording-failed', failure.message);
       throw failure;
     } finally {
@@ -162,12 +170,13 @@ export class MediaRecorder extends TypedEventTarget<MediaRecorderEventMap> {
   }
 
   #write(recording: Recording, untilUs: number): Promise<void> {
-    const take = (kind: string) => this.#lanes.find((lane) => lane.kind === kind)?.take(untilUs);
+    const take = (kind: string) =>
+      this.#buffers.find((buffer) => buffer.kind === kind)?.take(untilUs);
     return recording.write({ audio: take('audio') ?? [], video: take('video') ?? [] }, untilUs);
   }
 
-  #closeLanes(): void {
-    for (const lane of this.#lanes) lane.close();
+  #closeBuffers(): void {
+    for (const buffer of this.#buffers) buffer.close();
   }
 }
 

@@ -1,5 +1,5 @@
 /** From a channel's name or ARN to its endpoints. */
-import { quote } from '../platform/errors';
+import { quote } from '../internal';
 import { KvsError } from './errors';
 import { fieldsOf, listOf, textOf, type Fields } from './json';
 import type { Settings } from './options';

@@ -1,5 +1,5 @@
 /** What senders have said lately, which outlives and precedes their connections. */
-import type { RTCIceCandidateInit } from '../connection/ice/rtc-ice-candidate';
+import type { RTCIceCandidateInit } from '../api';
 import type { RemoteDescription } from './remote-description';
 
 /** One answer a second to each sender leaves most of the master's five to the others. */

@@ -1,9 +1,8 @@
-import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import { checkInteger, toDictionary } from '../platform/arguments';
-import { defineInterface } from '../platform/interface';
+import type { RTCPeerConnection } from '../api';
+import { checkInteger, defineInterface, toDictionary } from '../internal';
 import { KvsError } from './errors';
 import { KvsParticipant, type KvsParticipantOptions } from './participant';
-import { Switchboard } from './switchboard';
+import { PeerManager } from './peer-manager';
 
 const MOST_VIEWERS = 10_000;
 /** The service lets three viewers a second connect, so this is ten seconds of them. */
@@ -16,7 +15,7 @@ export interface KvsMasterOptions extends KvsParticipantOptions {
 
 /** Answers every viewer of a channel with the same tracks, and cleans up after each. */
 export class KvsMaster extends KvsParticipant {
-  readonly #switchboard: Switchboard;
+  readonly #peerManager: PeerManager;
   readonly #maxViewers: number;
   readonly #storage: boolean;
 
@@ -25,10 +24,10 @@ export class KvsMaster extends KvsParticipant {
     const given = toDictionary(options, 'options');
     this.#maxViewers = checkInteger(given.maxViewers ?? 100, 1, MOST_VIEWERS, 'maxViewers');
     this.#storage = given.storage ?? false;
-    this.#switchboard = new Switchboard(this, this.signaling, given, (clientId) =>
+    this.#peerManager = new PeerManager(this, this.signaling, given, (clientId) =>
       clientId === undefined ? this.#storage : this.#makeRoom(clientId),
     );
-    const kinds = new Set(this.#switchboard.stream.getTracks().map(({ kind }) => kind));
+    const kinds = new Set(this.#peerManager.stream.getTracks().map(({ kind }) => kind));
     if (this.#storage && kinds.size < 2) {
       throw new TypeError('A storage session needs an H.264 track and an Opus track');
     }
@@ -42,12 +41,12 @@ export class KvsMaster extends KvsParticipant {
   /** Resolves when viewers can reach the master, and rejects as the signalling client's does. */
   connect(): Promise<void> {
     const connected = this.signaling.connect();
-    if (this.#storage) this.#switchboard.maintain(() => this.signaling.joinStorageSession());
+    if (this.#storage) this.#peerManager.maintain(() => this.signaling.joinStorageSession());
     return connected;
   }
 
   #viewerPeers() {
-    return [...this.#switchboard.peers].flatMap(([id, peer]) => (id ? [[id, peer] as const] : []));
+    return [...this.#peerManager.peers].flatMap(([id, peer]) => (id ? [[id, peer] as const] : []));
   }
 
   /** Those who never connect must not keep others out, so the oldest of them gives way. */
@@ -60,7 +59,7 @@ export class KvsMaster extends KvsParticipant {
       return true;
     }
     const problem = `The viewer ${clientId} was not answered: maxViewers is ${this.#maxViewers}`;
-    this.#switchboard.report(new KvsError('TooManyViewers', problem), clientId);
+    this.#peerManager.report(new KvsError('TooManyViewers', problem), clientId);
     return false;
   }
 }

@@ -1,7 +1,6 @@
 /** What crosses the WebSocket. */
-import type { RTCIceCandidateInit } from '../connection/ice/rtc-ice-candidate';
-import { present, toDictionary, toEnum } from '../platform/arguments';
-import { expected } from '../platform/errors';
+import type { RTCIceCandidateInit } from '../api';
+import { expected, present, toDictionary, toEnum } from '../internal';
 import { KvsError } from './errors';
 import { fieldsOf, parseFields, textOf, type Fields } from './json';
 import { isName } from './options';

@@ -1,8 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import type { Agent } from 'node:http';
-import { parseServerUrl } from '../connection/configuration/server-url';
-import { checkInteger, isObject, optional, toDictionary, toEnum } from '../platform/arguments';
-import { expected } from '../platform/errors';
+import {
+  checkInteger,
+  expected,
+  optional,
+  parseServerUrl,
+  toDictionary,
+  toEnum,
+} from '../internal';
 import { toCredentials, type KvsCredentialProvider, type KvsCredentials } from './credentials';
 
 export type KvsRole = 'master' | 'viewer';
@@ -122,7 +127,7 @@ function toCredentialSource(value: unknown): Settings['credentials'] {
 }
 
 function toAgent(value: Agent): Agent {
-  if (isObject(value) && 'addRequest' in value) return value;
+  if (typeof value === 'object' && value !== null && 'addRequest' in value) return value;
   throw new TypeError('Expected agent to be an Agent of node:http or node:https');
 }
 

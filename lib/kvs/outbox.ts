@@ -11,7 +11,7 @@ const MAX_WAITING = 1024;
 /** As long as the service keeps a message, by default. */
 const MAX_WAIT_MS = 60_000;
 
-export interface Outlet {
+export interface TextSocket {
   /** False if it took nothing. */
   send(text: string): boolean;
 }
@@ -27,11 +27,11 @@ export class Outbox {
   readonly #waiting = new Set<Entry>();
   /** The times of the latest sends of each type, oldest first. */
   readonly #sentAt: Record<MessageType, number[]> = { offer: [], answer: [], candidate: [] };
-  #outlet: Outlet | undefined;
+  #socket: TextSocket | undefined;
   #timer: NodeJS.Timeout | undefined;
 
-  setOutlet(outlet: Outlet | undefined): void {
-    this.#outlet = outlet;
+  setSocket(socket: TextSocket | undefined): void {
+    this.#socket = socket;
     this.#flush();
   }
 
@@ -61,14 +61,14 @@ export class Outbox {
   }
 
   close(reason: Error): void {
-    this.setOutlet(undefined);
+    this.setSocket(undefined);
     for (const entry of this.#waiting) entry.settle(reason);
   }
 
   /** One recipient's messages keep their order, and hold up no other's. */
   #flush(): void {
     clearTimeout(this.#timer);
-    if (!this.#outlet) return;
+    if (!this.#socket) return;
     const now = performance.now();
     const held = new Set<string | undefined>();
     let nextTurn = Infinity;
@@ -81,7 +81,7 @@ export class Outbox {
         nextTurn = Math.min(nextTurn, turn);
         continue;
       }
-      if (!this.#outlet.send(entry.text)) return;
+      if (!this.#socket.send(entry.text)) return;
       if (times.push(now) > PER_SECOND[entry.type]) times.shift();
       entry.settle();
     }

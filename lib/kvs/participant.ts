@@ -1,11 +1,12 @@
 /** What KvsMaster and KvsViewer have in common, as users see it. */
-import type { RTCConfiguration } from '../connection/configuration/configuration';
-import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import type { MediaStream } from '../media/tracks/media-stream';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { TypedEventTarget, type EventHandler } from '../platform/event-target';
-import { defineEventTarget } from '../platform/events';
-import type { WarningEvent } from '../platform/warning-event';
+import type {
+  MediaStream,
+  MediaStreamTrack,
+  RTCConfiguration,
+  RTCPeerConnection,
+  WarningEvent,
+} from '../api';
+import { defineEventTarget, TypedEventTarget, type EventHandler } from '../internal';
 import type { KvsErrorEvent } from './errors';
 import type { KvsChannelOptions, KvsSignalingClientOptions } from './options';
 import { KvsSignalingClient } from './signaling-client';

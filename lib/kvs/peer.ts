@@ -1,13 +1,13 @@
 /** One connection that is negotiated over the channel, from its first offer to its end. */
-import type { RTCConfiguration } from '../connection/configuration/configuration';
-import { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import type { RTCIceCandidateInit } from '../connection/ice/rtc-ice-candidate';
-import { afterClose } from '../platform/after-close';
-import { internal } from '../platform/interface';
-import type { Format } from '../sdp/model';
-import type { RTCDtlsTransport } from '../connection/transport/rtc-dtls-transport';
+import {
+  RTCPeerConnection,
+  type RTCConfiguration,
+  type RTCDtlsTransport,
+  type RTCIceCandidateInit,
+} from '../api';
+import { afterClose, formatsOf, type Format } from '../internal';
 import { toKvsError, type KvsError } from './errors';
-import { fit, type SdpMessage } from './fit';
+import { fitPayloadLimit, type SdpMessage } from './sdp-limit';
 import type { KvsMessage } from './messages';
 import type { KvsCloseReason } from './participant';
 import type { RemoteDescription } from './remote-description';
@@ -131,7 +131,7 @@ export class Peer {
   }
 
   async #describe(created: { type: string; sdp: string }): Promise<void> {
-    const description = fit(created as SdpMessage, (mid) => this.#formatsFor(mid));
+    const description = fitPayloadLimit(created as SdpMessage, (mid) => this.#formatsFor(mid));
     await this.connection.setLocalDescription(description);
     this.#sendInstead([description]);
     if (description.type !== 'offer' || this.connectedAt === undefined) return;
@@ -157,7 +157,7 @@ export class Peer {
   #formatsFor(mid: string): Format[] {
     const owner = this.connection.getTransceivers().find((each) => each.mid === mid);
     const senders = owner ? [owner.sender] : this.connection.getSenders();
-    return senders.flatMap(({ track }) => track?.[internal].source.formats ?? []);
+    return senders.flatMap(({ track }) => (track ? formatsOf(track) : []));
   }
 
   /** Does not wait for the message's turn, so that steps never pile up behind a lost socket. */

@@ -1,6 +1,5 @@
-import { isLive } from '../sdp/model';
-import { parseSdp } from '../sdp/parse';
-import type { SdpMessage } from './fit';
+import { isLive, parseSdp } from '../internal';
+import type { SdpMessage } from './sdp-limit';
 
 export interface RemoteDescription extends SdpMessage {
   /** The same in every description of one connection. A reloaded page keeps only its client id. */

@@ -1,12 +1,17 @@
 import { randomUUID } from 'node:crypto';
-import type { RTCIceServer } from '../connection/configuration/configuration';
-import { optional, toDictionary, toInstance } from '../platform/arguments';
-import { domError } from '../platform/errors';
-import { TypedEventTarget, type EventHandler } from '../platform/event-target';
-import { defineEventTarget, fire, fireWith } from '../platform/events';
+import type { RTCIceServer } from '../api';
+import {
+  defineEventTarget,
+  fireWith,
+  optional,
+  toDictionary,
+  toInstance,
+  TypedEventTarget,
+  type EventHandler,
+} from '../internal';
 import { redact } from './credentials';
 import { isLasting, KvsError, toKvsError, type KvsErrorEvent } from './errors';
-import { Link, type LinkListener } from './link';
+import { SignalingTransport, type TransportListener } from './signaling-transport';
 import { checkMessage, encode, type KvsMessage } from './messages';
 import {
   checkName,
@@ -50,7 +55,7 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
 
   readonly #settings: Settings;
   readonly #lifetime = createLifetime();
-  readonly #link: Link;
+  readonly #transport: SignalingTransport;
   /** Of the latest messages, by correlation id. */
   readonly #recipients = new Map<string, string | undefined>();
   #state: KvsSignalingState = 'new';
@@ -62,7 +67,7 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
   constructor(options: KvsSignalingClientOptions) {
     super();
     this.#settings = toSettings(options);
-    this.#link = new Link(this.#settings, this.#lifetime.signal, {
+    this.#transport = new SignalingTransport(this.#settings, this.#lifetime.signal, {
       up: () => {
         this.#connected.resolve();
         this.#setState('connected');
@@ -92,18 +97,18 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
 
   /** Undefined until the channel has been found. */
   get channelArn(): string | undefined {
-    return this.#link.channel?.arn;
+    return this.#transport.channel?.arn;
   }
 
   /** How far the service's clock is ahead of this machine's. */
   get clockOffsetMs(): number {
-    return this.#link.service.clockOffsetMs;
+    return this.#transport.service.clockOffsetMs;
   }
 
   /** STUN, and TURN whose passwords are valid now. A method, so that logging the client shows none. */
   getIceServers(): RTCIceServer[] {
     const { stunUrl } = this.#settings;
-    return [...(stunUrl ? [{ urls: [stunUrl] }] : []), ...this.#link.turnServers.current];
+    return [...(stunUrl ? [{ urls: [stunUrl] }] : []), ...this.#transport.turnServers.current];
   }
 
   /**
@@ -114,7 +119,7 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
     this.#checkOpen();
     if (this.#state === 'new') {
       this.#setState('connecting');
-      void this.#link.run();
+      void this.#transport.run();
     }
     await this.#connected.promise;
   }
@@ -133,7 +138,7 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
     // Without one, the service drops a message that it refuses in silence.
     const correlationId = randomUUID();
     const text = encode(message, clientId, correlationId);
-    await this.#link.outbox.add({ type, clientId, text }, signal);
+    await this.#transport.outbox.add({ type, clientId, text }, signal);
     this.#recipients.set(correlationId, clientId);
     const [oldest = ''] = this.#recipients.keys();
     if (this.#recipients.size > MAX_REMEMBERED_RECIPIENTS) this.#recipients.delete(oldest);
@@ -142,7 +147,10 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
   /** Asks until the storage session sends its offer, which is a `message` like any other. */
   async joinStorageSession(): Promise<void> {
     if (!this.#settings.storage) {
-      throw domError('InvalidStateError', 'Joining a storage session needs the option storage');
+      throw new DOMException(
+        'Joining a storage session needs the option storage',
+        'InvalidStateError',
+      );
     }
     await (this.#joining ??= this.#join().finally(() => (this.#joining = undefined)));
   }
@@ -159,10 +167,10 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
     const { signal } = (this.#awaitingOffer = new AbortController());
     while (!signal.aborted) {
       await this.connect();
-      const { arn, webrtc } = this.#link.channel ?? {};
+      const { arn, webrtc } = this.#transport.channel ?? {};
       let waitMs = STORAGE_OFFER_WAIT_MS;
       try {
-        await this.#link.service.post(webrtc as URL, operation, { channelArn: arn, clientId });
+        await this.#transport.service.post(webrtc as URL, operation, { channelArn: arn, clientId });
       } catch (cause) {
         const error = toKvsError(cause, 'NetworkError');
         if (isLasting(error)) throw error;
@@ -174,7 +182,7 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
     this.#lifetime.signal.throwIfAborted();
   }
 
-  #handle(incoming: Parameters<LinkListener['incoming']>[0]): void {
+  #handle(incoming: Parameters<TransportListener['incoming']>[0]): void {
     if (incoming.kind === 'garbage') return this.#report(incoming.error, incoming.clientId);
     if (incoming.kind === 'refusal') {
       const { code, message, status } = incoming.error;
@@ -188,13 +196,14 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
   }
 
   #checkOpen(): void {
-    if (this.#state === 'closed') throw domError('InvalidStateError', 'The client is closed');
+    if (this.#state === 'closed')
+      throw new DOMException('The client is closed', 'InvalidStateError');
   }
 
   #setState(state: KvsSignalingState): void {
     if (this.#state === state || this.#state === 'closed') return;
     this.#state = state;
-    fire(this, 'statechange');
+    this.dispatchEvent(new Event('statechange'));
   }
 
   #report(error: KvsError, clientId?: string): void {

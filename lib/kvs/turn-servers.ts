@@ -1,6 +1,6 @@
 /** The channel's TURN servers, whose passwords last only minutes. */
-import type { RTCIceServer } from '../connection/configuration/configuration';
-import { parseServerUrl } from '../connection/configuration/server-url';
+import type { RTCIceServer } from '../api';
+import { parseServerUrl } from '../internal';
 import { isLasting, KvsError, toKvsError } from './errors';
 import { fieldsOf, listOf, textOf, type Fields } from './json';
 import { ServiceBackoff } from './waiting';

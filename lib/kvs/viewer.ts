@@ -1,11 +1,9 @@
-import { MEDIA_KINDS, type MediaKind } from '../codecs/supported';
-import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import { toDictionary } from '../platform/arguments';
-import { defineInterface } from '../platform/interface';
+import type { RTCPeerConnection } from '../api';
+import { defineInterface, MEDIA_KINDS, toDictionary, type MediaKind } from '../internal';
 import { KvsError } from './errors';
 import { checkFlag } from './options';
 import { KvsParticipant, type KvsParticipantOptions } from './participant';
-import { Switchboard } from './switchboard';
+import { PeerManager } from './peer-manager';
 import { defer, type Deferred } from './waiting';
 
 export interface KvsViewerOptions extends KvsParticipantOptions {
@@ -19,7 +17,7 @@ export interface KvsViewerOptions extends KvsParticipantOptions {
 
 /** Keeps a connection to a channel's master, and makes a new one whenever it ends. */
 export class KvsViewer extends KvsParticipant {
-  readonly #switchboard: Switchboard;
+  readonly #peerManager: PeerManager;
   readonly #wanted: Record<MediaKind, boolean>;
   readonly #storage: boolean;
   #connected: Deferred<RTCPeerConnection> | undefined;
@@ -32,8 +30,8 @@ export class KvsViewer extends KvsParticipant {
       video: checkFlag(given.video, true, 'video'),
     };
     this.#storage = given.storage ?? false;
-    this.#switchboard = new Switchboard(this, this.signaling, given, () => true);
-    if (this.#storage && this.#switchboard.stream.getVideoTracks().length > 0) {
+    this.#peerManager = new PeerManager(this, this.signaling, given, () => true);
+    if (this.#storage && this.#peerManager.stream.getVideoTracks().length > 0) {
       throw new TypeError('A viewer of a storage session may send only audio');
     }
     this.on('connection', ({ connection }) => {
@@ -51,7 +49,7 @@ export class KvsViewer extends KvsParticipant {
 
   /** The present one, which may still be connecting. */
   get connection(): RTCPeerConnection | null {
-    return this.#switchboard.peers.get(undefined)?.connection ?? null;
+    return this.#peerManager.peers.get(undefined)?.connection ?? null;
   }
 
   /** Resolves when media can flow, so it waits for a master. It rejects as the client's does. */
@@ -59,7 +57,7 @@ export class KvsViewer extends KvsParticipant {
     if (this.connection?.connectionState === 'connected') return this.connection;
     const { promise } = (this.#connected ??= defer());
     const signalling = this.signaling.connect();
-    this.#switchboard.maintain(() =>
+    this.#peerManager.maintain(() =>
       this.#storage ? this.signaling.joinStorageSession() : this.#call(),
     );
     await signalling;
@@ -67,7 +65,7 @@ export class KvsViewer extends KvsParticipant {
   }
 
   #call(): void {
-    const peer = this.#switchboard.open(undefined, (connection) => {
+    const peer = this.#peerManager.open(undefined, (connection) => {
       for (const kind of MEDIA_KINDS) {
         const sending = connection.getTransceivers().filter((t) => t.sender.track?.kind === kind);
         if (!this.#wanted[kind]) for (const each of sending) each.direction = 'sendonly';
@@ -76,12 +74,12 @@ export class KvsViewer extends KvsParticipant {
     });
     if (peer.closed) return;
     peer.connection.on('negotiationneeded', () => {
-      if (peer.described) this.#switchboard.renewIceServers(peer);
+      if (peer.described) this.#peerManager.renewIceServers(peer);
       peer.offer();
     });
     void peer.ended.then((reason) => {
       if (reason !== 'timeout' || peer.described) return;
-      this.#switchboard.report(new KvsError('NoAnswer', 'No master has answered the offer'));
+      this.#peerManager.report(new KvsError('NoAnswer', 'No master has answered the offer'));
     });
   }
 }

@@ -1,7 +1,7 @@
 /** Waits that end with their owner. */
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Backoff } from '../platform/backoff';
+import { Backoff } from '../internal';
 import { KvsError } from './errors';
 
 /** With the doubling, it keeps within the service's three connections a second. */

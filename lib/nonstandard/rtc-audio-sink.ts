@@ -1,9 +1,6 @@
-import type { PcmFrame } from '../media/formats/pcm';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import type { EventHandler } from '../platform/event-target';
-import { defineEventTarget, fireWith } from '../platform/events';
-import { internal } from '../platform/interface';
-import { RTCAudioSource, type RTCAudioData } from './rtc-audio-source';
+import type { MediaStreamTrack, PcmFrame } from '../api';
+import { defineEventTarget, fireWith, type EventHandler } from '../internal';
+import { audioSinks, type RTCAudioData } from './rtc-audio-source';
 import { Sink } from './sink';
 
 export interface RTCAudioDataEvent extends Event, Readonly<Required<RTCAudioData>> {}
@@ -23,7 +20,7 @@ export class RTCAudioSink extends Sink<
   constructor(track: MediaStreamTrack) {
     super(track, {
       kind: 'audio',
-      listenersOf: (source) => (source instanceof RTCAudioSource ? source[internal] : undefined),
+      localSinks: audioSinks,
       open: () => track.pcm({ frameMs: 10 }),
       convert: ({ samples, sampleRate, channels }) => ({
         samples,

@@ -1,13 +1,15 @@
-import { DEFAULT_BUFFER_MS } from '../media/sources/audio/audio-source';
-import { PcmTrackSource } from '../media/sources/audio/pcm-track-source';
-import { bytesPerSample, checkOpus, checkPcmFormat, samplesIn } from '../media/formats/pcm-checks';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { Track } from '../media/tracks/track';
-import type { PcmFormat, PcmSourceSettings } from '../native/audio';
-import { checkBytes, checkInteger, required, toDictionary } from '../platform/arguments';
-import { expected } from '../platform/errors';
-import { defineInterface, internal } from '../platform/interface';
-import type { Listeners } from './sink';
+import type { MediaStreamTrack } from '../api';
+import {
+  checkBytes,
+  checkInteger,
+  checkPcmFormat,
+  defineInterface,
+  expected,
+  required,
+  toDictionary,
+  VariablePcmSource,
+} from '../internal';
+import { LocalSinks } from './local-sinks';
 
 export interface RTCAudioData {
   samples: Int16Array;
@@ -20,23 +22,15 @@ export interface RTCAudioData {
   numberOfFrames?: number;
 }
 
-function settingsFor(format: PcmFormat): PcmSourceSettings {
-  const bufferSamples = samplesIn(DEFAULT_BUFFER_MS, format);
-  return { ...format, bufferSamples, overflow: 'drop-oldest', opus: checkOpus(format.channels) };
-}
+/** @internal */
+export const audioSinks = new LocalSinks<Required<RTCAudioData>>();
 
 export class RTCAudioSource {
-  #format = checkPcmFormat({});
-  readonly #source = new PcmTrackSource('audio source', this, settingsFor(this.#format));
-  readonly #listeners: Listeners<Required<RTCAudioData>> = new Set();
-
-  /** @internal */
-  get [internal](): Listeners<Required<RTCAudioData>> {
-    return this.#listeners;
-  }
+  readonly #source = new VariablePcmSource();
+  readonly #sinks = audioSinks.addSource(this.#source);
 
   createTrack(): MediaStreamTrack {
-    return new Track(this.#source).api;
+    return this.#source.createTrack();
   }
 
   onData(data: RTCAudioData): void {
@@ -47,20 +41,16 @@ export class RTCAudioSource {
     const channels = checkInteger(channelCount, 1, 2, 'channelCount');
     const format = checkPcmFormat({ sampleRate, channels });
     const { numberOfFrames = Math.floor(sampleRate / 100) } = given;
-    const size =
-      checkInteger(numberOfFrames, 0, 2 ** 32, 'numberOfFrames') * bytesPerSample(format);
+    checkInteger(numberOfFrames, 0, 2 ** 32, 'numberOfFrames');
+    const size = numberOfFrames * channels * Int16Array.BYTES_PER_ELEMENT;
     if (bytes.length !== size) {
       throw new TypeError(expected('samples.byteLength', String(size), bytes.length));
     }
 
-    if (sampleRate !== this.#format.sampleRate || channels !== this.#format.channels) {
-      this.#source.input.configure(settingsFor(format));
-      this.#format = format;
-    }
-    this.#source.input.write(bytes);
-    for (const listener of this.#listeners) {
+    this.#source.write(bytes, format);
+    for (const sink of this.#sinks) {
       const copy = new Int16Array(new Uint8Array(bytes).buffer);
-      listener({ samples: copy, bitsPerSample, sampleRate, channelCount, numberOfFrames });
+      sink({ samples: copy, bitsPerSample, sampleRate, channelCount, numberOfFrames });
     }
   }
 }

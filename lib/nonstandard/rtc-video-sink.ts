@@ -1,9 +1,6 @@
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import type { EventHandler } from '../platform/event-target';
-import { defineEventTarget, fireWith } from '../platform/events';
-import { internal } from '../platform/interface';
-import type { Picture } from '../media/formats/picture';
-import { RTCVideoSource, type RTCVideoFrame } from './rtc-video-source';
+import type { MediaStreamTrack, Picture } from '../api';
+import { defineEventTarget, fireWith, type EventHandler } from '../internal';
+import { videoSinks, type RTCVideoFrame } from './rtc-video-source';
 import { Sink } from './sink';
 
 export interface RTCVideoFrameEvent extends Event {
@@ -21,7 +18,7 @@ export class RTCVideoSink extends Sink<RTCVideoSinkEventMap, Required<RTCVideoFr
   constructor(track: MediaStreamTrack) {
     super(track, {
       kind: 'video',
-      listenersOf: (source) => (source instanceof RTCVideoSource ? source[internal] : undefined),
+      localSinks: videoSinks,
       open: () => track.pictures(),
       convert: ({ width, height, rotation, data }) => ({ width, height, rotation, data }),
       fire: (sink, frame) => fireWith<RTCVideoFrameEvent>(sink, 'frame', { frame }),

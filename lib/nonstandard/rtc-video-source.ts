@@ -1,12 +1,6 @@
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { Track } from '../media/tracks/track';
-import { addon } from '../native/addon';
-import { nullable, toDictionary } from '../platform/arguments';
-import { defineInterface, internal } from '../platform/interface';
-import type { PictureRotation } from '../media/formats/picture';
-import { PictureTrackSource } from '../media/sources/video/picture-track-source';
-import { checkPicture } from '../media/formats/picture-checks';
-import type { Listeners } from './sink';
+import { VideoSource, type MediaStreamTrack, type PictureInit, type PictureRotation } from '../api';
+import { checkBytes, defineInterface, toDictionary } from '../internal';
+import { LocalSinks } from './local-sinks';
 
 /** I420, unless a conversion says otherwise. */
 export interface RTCVideoFrame {
@@ -24,28 +18,23 @@ export interface RTCVideoSourceInit {
   needsDenoising?: boolean;
 }
 
+/** @internal */
+export const videoSinks = new LocalSinks<Required<RTCVideoFrame>>();
+
 export class RTCVideoSource {
-  readonly #source: PictureTrackSource;
+  readonly #source: VideoSource;
+  readonly #sinks: ReadonlySet<(frame: Required<RTCVideoFrame>) => void>;
   readonly #isScreencast: boolean;
   readonly #needsDenoising: boolean | null;
-  readonly #listeners: Listeners<Required<RTCVideoFrame>> = new Set();
 
   constructor(init?: RTCVideoSourceInit) {
     const { isScreencast, needsDenoising } = toDictionary(init, 'init');
     this.#isScreencast = Boolean(isScreencast);
-    this.#needsDenoising = nullable(needsDenoising, Boolean);
-    this.#source = new PictureTrackSource('video source', this, {
-      screen: this.#isScreencast,
-      bitratePolicy: 'median',
-      maxBitrate: 0,
-    });
-    // It is no event target, and would otherwise stay black without a word.
-    this.#source.warn = (code, message) => process.emitWarning(message, { code });
-  }
-
-  /** @internal */
-  get [internal](): Listeners<Required<RTCVideoFrame>> {
-    return this.#listeners;
+    this.#needsDenoising = needsDenoising == null ? null : Boolean(needsDenoising);
+    this.#source = new VideoSource({ content: isScreencast ? 'screen' : 'camera' });
+    this.#sinks = videoSinks.addSource(this.#source);
+    // This class has no events, and a failed encoder would otherwise go unreported.
+    this.#source.onwarning = ({ code, message }) => process.emitWarning(message, { code });
   }
 
   get isScreencast(): boolean {
@@ -57,17 +46,16 @@ export class RTCVideoSource {
   }
 
   createTrack(): MediaStreamTrack {
-    const track = new Track(this.#source);
-    if (this.#isScreencast) track.contentHint = 'detail';
-    return track.api;
+    return this.#source.track.clone();
   }
 
   onFrame(frame: RTCVideoFrame): void {
-    const { data, ...layout } = checkPicture({ ...toDictionary(frame, 'frame'), format: 'I420' });
-    this.#source.input.write(data, layout, addon.now());
-    const { width, height, rotation } = layout;
-    for (const listener of this.#listeners) {
-      listener({ width, height, rotation, data: new Uint8Array(data) });
+    const given = toDictionary(frame, 'frame');
+    const picture = { ...given, format: 'I420', timestamp: undefined } as PictureInit;
+    this.#source.write(picture);
+    const { width, height, rotation = 0, data } = picture;
+    for (const sink of this.#sinks) {
+      sink({ width, height, rotation, data: new Uint8Array(checkBytes(data, 'data')) });
     }
   }
 }

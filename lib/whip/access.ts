@@ -1,8 +1,7 @@
 /** Who may use a handler: bearer tokens (RFC 6750) and CORS. */
 import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { toList } from '../platform/arguments';
-import { expected } from '../platform/errors';
+import { expected, toList } from '../internal';
 import { WhipError } from './error';
 import { checkToken } from './message';
 

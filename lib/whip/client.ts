@@ -1,7 +1,6 @@
 import type { Agent } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
-import { optional, toDictionary, toInstance } from '../platform/arguments';
-import { domError } from '../platform/errors';
+import { optional, toDictionary, toInstance } from '../internal';
 import { WhipError } from './error';
 import { parseIceLinks } from './ice-links';
 import { IceUpdates, isUnsupported } from './ice-updates';
@@ -48,7 +47,7 @@ export abstract class Client extends Session {
     const signal = optional(toDictionary(options, 'options').signal, (given) =>
       toInstance(given, AbortSignal, 'signal'),
     );
-    if (this.#started) throw domError('InvalidStateError', 'A client connects only once');
+    if (this.#started) throw new DOMException('A client connects only once', 'InvalidStateError');
     this.#started = true;
     const abort = () => this.end('closed', signal?.reason);
     if (signal?.aborted) abort();
@@ -68,7 +67,8 @@ export abstract class Client extends Session {
 
   /** Looks for a new path, as the client does by itself when it loses the old one. */
   async restartIce(): Promise<void> {
-    if (!this.#updates) throw domError('InvalidStateError', 'The client has no session to restart');
+    if (!this.#updates)
+      throw new DOMException('The client has no session to restart', 'InvalidStateError');
     await this.#updates.restart();
   }
 
@@ -80,7 +80,7 @@ export abstract class Client extends Session {
   async #negotiate(): Promise<void> {
     const { connection } = this;
     if (connection.getTransceivers().length === 0) {
-      throw domError('InvalidStateError', 'The client has no track');
+      throw new DOMException('The client has no track', 'InvalidStateError');
     }
     const reply = await (this.#trickle ? this.#offerAtOnce() : this.#offerWhenGathered());
     await connection.setRemoteDescription({ type: 'answer', sdp: reply.body }).catch((cause) => {

@@ -1,5 +1,4 @@
-import { MEDIA_KINDS } from '../codecs/supported';
-import { toDictionary, toEnum, toList } from '../platform/arguments';
+import { MEDIA_KINDS, toDictionary, toEnum, toList } from '../internal';
 import { Client, type ClientOptions } from './client';
 import { toTracks, type Tracks } from './tracks';
 

@@ -1,4 +1,4 @@
-import { checkInteger } from '../platform/arguments';
+import { checkInteger } from '../internal';
 
 /**
  * A refusal by HTTP. A client rejects with one, and a handler's callback may throw one to choose

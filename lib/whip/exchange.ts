@@ -1,5 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { optional } from '../platform/arguments';
+import { optional } from '../internal';
 import { WhipError } from './error';
 import { FRAGMENT_TYPE, readBody, SDP_TYPE } from './message';
 

@@ -1,9 +1,15 @@
 /** The SDP fragments (RFC 8840) that PATCH carries, for the one transport that a session has. */
-import type { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import { parseCandidate } from '../sdp/candidate';
-import { Attributes, joinLines, splitSdp } from '../sdp/lines';
-import { isLive, type IceCredentials, type Section } from '../sdp/model';
-import { parseSdp } from '../sdp/parse';
+import type { RTCPeerConnection } from '../api';
+import {
+  Attributes,
+  isLive,
+  joinLines,
+  parseCandidate,
+  parseSdp,
+  splitSdp,
+  type IceCredentials,
+  type Section,
+} from '../internal';
 
 export interface Fragment {
   /** Absent unless it has both parts. */

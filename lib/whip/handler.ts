@@ -1,17 +1,18 @@
 import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { MediaStreamTrack, RTCIceServer } from '../api';
 import {
-  checkInitialConfiguration,
-  toConfiguration,
-  type RTCIceServer,
-} from '../connection/configuration/configuration';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { checkInteger, toDictionary } from '../platform/arguments';
-import { TypedEventTarget, type EventHandler } from '../platform/event-target';
-import { defineEventTarget, fireWith } from '../platform/events';
-import { MAX_SDP_LENGTH } from '../sdp/lines';
-import type { Description } from '../sdp/model';
-import { parseSdp } from '../sdp/parse';
+  checkConfiguration,
+  checkInteger,
+  defineEventTarget,
+  fireWith,
+  MAX_SDP_LENGTH,
+  parseSdp,
+  toDictionary,
+  TypedEventTarget,
+  type Description,
+  type EventHandler,
+} from '../internal';
 import { Access, type AccessOptions } from './access';
 import { WhipError } from './error';
 import { Exchange } from './exchange';
@@ -68,8 +69,7 @@ export abstract class Handler extends TypedEventTarget<HandlerEventMap> {
     const given = toDictionary(options, 'options');
     const { maxSessions = DEFAULT_MAX_SESSIONS, maxBodyBytes = MAX_BODY_BYTES } = given;
     const { iceServers = [] } = given;
-    const configuration = toConfiguration(given.configuration);
-    checkInitialConfiguration(configuration);
+    const configuration = checkConfiguration(given.configuration);
     this.#sessionOptions = { configuration, timeoutMs: checkTimeout(given.timeoutMs) };
     this.#access = new Access(given);
     this.#maxSessions = checkInteger(maxSessions, 1, Number.MAX_SAFE_INTEGER, 'maxSessions');

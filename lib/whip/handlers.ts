@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import type { Description } from '../sdp/model';
+import type { MediaStreamTrack } from '../api';
+import type { Description } from '../internal';
 import { WhipError } from './error';
 import { Handler, type HandlerOptions } from './handler';
 import { checkPublisher, tracksForViewer } from './offer';

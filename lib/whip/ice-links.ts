@@ -1,18 +1,12 @@
 /** ICE servers in Link headers (RFC 9725 section 4.6, and RFC 8288 for the grammar). */
-import {
-  checkInitialConfiguration,
-  toConfiguration,
-  type RTCIceServer,
-} from '../connection/configuration/configuration';
-import { present } from '../platform/arguments';
+import type { RTCIceServer } from '../api';
+import { checkConfiguration, present } from '../internal';
 
 /** A link's target, a parameter, or the comma that ends a link. */
 const PART = /<([^<>]*)>|([^\s<>,;="]+)(?:\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,;"]*)))?|,/gs;
 
 function checked(iceServers: RTCIceServer[]): RTCIceServer[] {
-  const configuration = toConfiguration({ iceServers });
-  checkInitialConfiguration(configuration);
-  return configuration.iceServers;
+  return checkConfiguration({ iceServers }).iceServers;
 }
 
 function isUsable(server: RTCIceServer): boolean {

@@ -1,6 +1,6 @@
 /** What requests and responses have in common. */
 import type { IncomingMessage } from 'node:http';
-import { expected } from '../platform/errors';
+import { expected } from '../internal';
 
 export const SDP_TYPE = 'application/sdp';
 export const FRAGMENT_TYPE = 'application/trickle-ice-sdpfrag';

@@ -1,11 +1,18 @@
 /** What an offer must be like (RFC 9725 section 4.4). It is checked before a connection is made. */
-import { carriesMedia, sameCodec } from '../codecs/supported';
-import { usableCodecs } from '../codecs/selection';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { internal } from '../platform/interface';
-import { receives, sends } from '../sdp/direction';
-import { groupsOf } from '../sdp/groups';
-import { isLive, isRtp, type Description, type Section } from '../sdp/model';
+import type { MediaStreamTrack } from '../api';
+import {
+  carriesMedia,
+  formatsOf,
+  groupsOf,
+  isLive,
+  isRtp,
+  receives,
+  sameCodec,
+  sends,
+  usableCodecs,
+  type Description,
+  type Section,
+} from '../internal';
 import { WhipError } from './error';
 
 /** Audio, video and data, and some that are rejected. */
@@ -33,7 +40,7 @@ export function checkPublisher(offer: Description): void {
 }
 
 function checkCodec(track: MediaStreamTrack, { codecs }: Section): void {
-  const { formats } = track[internal].source;
+  const formats = formatsOf(track);
   const offered = formats.some((format) => codecs.some((codec) => sameCodec(codec, format)));
   if (offered || formats.length === 0) return;
   const names = new Set(formats.map(({ name }) => name));

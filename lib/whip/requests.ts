@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { unescape } from 'node:querystring';
-import { present } from '../platform/arguments';
+import { present } from '../internal';
 import { WhipError } from './error';
 import { checkToken, MAX_BODY_BYTES, readBody } from './message';
 

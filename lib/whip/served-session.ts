@@ -1,8 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { internal } from '../platform/interface';
-import { queueTask } from '../platform/tasks';
-import { sameCredentials } from '../sdp/model';
+import type { MediaStreamTrack } from '../api';
+import { queueTask, sameCredentials, whenFinished } from '../internal';
 import { WhipError } from './error';
 import {
   addCandidates,
@@ -45,22 +43,20 @@ export class ServedSession extends Session {
 
   /** The session then lasts for as long as one of the tracks does. */
   send(tracks: MediaStreamTrack[]): void {
-    const endWithTracks = () => {
-      if (tracks.every((track) => track[internal].finished)) this.end('closed');
+    let live = tracks.length;
+    const trackFinished = () => {
+      // In a later task, so that the connection does not close in the middle of `stop()`.
+      if (--live === 0) queueTask(() => this.end('closed'));
     };
-    // No event would tell of `stop()`. A task later, the track is done with its own business.
-    const watcher = { trackChanged: () => void queueTask(endWithTracks) };
     // Even if the offer says sendrecv, media goes one way.
     for (const transceiver of this.connection.getTransceivers()) transceiver.direction = 'inactive';
     for (const track of this.stream.getTracks()) this.stream.removeTrack(track);
     for (const track of tracks) {
       this.connection.addTrack(track, this.stream);
       this.stream.addTrack(track);
-      const { consumers } = track[internal];
-      consumers.add(watcher);
-      this.signal.addEventListener('abort', () => consumers.delete(watcher));
+      this.signal.addEventListener('abort', whenFinished(track, trackFinished));
     }
-    endWithTracks();
+    if (live === 0) this.end('closed');
   }
 
   answer(): Promise<string> {

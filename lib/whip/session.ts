@@ -1,12 +1,14 @@
-import type { RTCConfiguration } from '../connection/configuration/configuration';
-import { RTCPeerConnection } from '../connection/rtc-peer-connection';
-import { MediaStream } from '../media/tracks/media-stream';
-import { afterClose } from '../platform/after-close';
-import { checkInteger, toDictionary } from '../platform/arguments';
-import { domError } from '../platform/errors';
-import { TypedEventTarget, type EventHandler } from '../platform/event-target';
-import { defineEventTarget, fireWith } from '../platform/events';
-import { queueTask } from '../platform/tasks';
+import { MediaStream, RTCPeerConnection, type RTCConfiguration } from '../api';
+import {
+  afterClose,
+  checkInteger,
+  defineEventTarget,
+  fireWith,
+  queueTask,
+  toDictionary,
+  TypedEventTarget,
+  type EventHandler,
+} from '../internal';
 
 /** By this end, by the other, for want of a connection in time, or by an error. */
 export type SessionCloseReason = 'closed' | 'ended' | 'timeout' | 'failed';
@@ -130,7 +132,7 @@ export class Session extends TypedEventTarget<SessionEventMap> {
   #explain(reason: SessionCloseReason): Error {
     switch (reason) {
       case 'closed':
-        return domError('InvalidStateError', 'The session is closed');
+        return new DOMException('The session is closed', 'InvalidStateError');
       case 'ended':
         return new Error('The other end closed the session');
       case 'timeout':

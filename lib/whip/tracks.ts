@@ -1,6 +1,5 @@
-import { MediaStream } from '../media/tracks/media-stream';
-import { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { toInstance, toList } from '../platform/arguments';
+import { MediaStream, MediaStreamTrack } from '../api';
+import { toInstance, toList } from '../internal';
 
 export type Tracks = MediaStream | readonly MediaStreamTrack[];
 

@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { opusDurationUs, OPUS_SILENCE } from '../../dist/files/opus.js';
-import { Wav } from '../../dist/files/record/audio-files.js';
-import { OPUS_FORMAT } from '../../dist/files/record/container.js';
-import { Matroska } from '../../dist/files/record/matroska.js';
-import { Mp4 } from '../../dist/files/record/mp4.js';
+import { opusDurationUs, OPUS_SILENCE } from '../../dist/files/common/opus.js';
+import { Wav } from '../../dist/files/mux/audio-files.js';
+import { OPUS_FORMAT } from '../../dist/files/mux/container.js';
+import { Matroska } from '../../dist/files/mux/matroska.js';
+import { Mp4 } from '../../dist/files/mux/mp4.js';
 import { Recording } from '../../dist/files/record/recording.js';
-import { Soundtrack } from '../../dist/files/record/soundtrack.js';
+import { GaplessAudio } from '../../dist/files/record/gapless-audio.js';
 
 /** Keeps the first and the last piece that was appended, and patches the first. */
 class FakeFile {
@@ -87,7 +87,11 @@ describe('long recordings', () => {
         return frame;
       });
       let endUs = 0;
-      for (const { data, timeUs, durationUs } of new Soundtrack().lay(frames, 0, timestamp)) {
+      for (const { data, timeUs, durationUs } of new GaplessAudio().toSamples(
+        frames,
+        0,
+        timestamp,
+      )) {
         assert.equal(timeUs, endUs);
         endUs += durationUs;
         const frame = frames.find((candidate) => candidate.data === data);

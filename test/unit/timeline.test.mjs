@@ -10,7 +10,7 @@ const NOW = 500 * SECOND;
 function source(anchor = {}) {
   const timeline = new Timeline(anchor);
   return (timestamp, elapsed = 0) => {
-    const placement = timeline.place(timestamp * SECOND, NOW + elapsed * SECOND);
+    const placement = timeline.map(timestamp * SECOND, NOW + elapsed * SECOND);
     timeline.commit(placement);
     return (placement.time - NOW) / SECOND;
   };
@@ -49,7 +49,7 @@ describe("a source's timeline", () => {
 
   it('is not moved by a frame that was refused', () => {
     const anchor = {};
-    new Timeline(anchor).place(123 * SECOND, NOW);
+    new Timeline(anchor).map(123 * SECOND, NOW);
     assert.equal(source(anchor)(0), 0);
   });
 });

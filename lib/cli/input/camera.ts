@@ -1,8 +1,7 @@
-import { EncodedSource } from '../../media/sources/encoded/encoded-source';
-import { MediaClock } from '../../media/sources/media-clock';
-import type { InputSettings } from '../command-line';
-import type { Context } from '../terminal';
-import { Retries } from '../waiting';
+import { EncodedSource, MediaClock } from '../../api';
+import type { InputSettings } from '../options/command-line';
+import type { Context } from '../runtime/terminal';
+import { Retries } from '../runtime/waiting';
 import { playOutput, startFfmpeg } from './converted';
 import { CACHE_BYTES, type Input } from './input';
 import { plan } from './plan';

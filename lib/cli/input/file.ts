@@ -2,8 +2,8 @@ import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream';
 import { MediaFileError, MediaPlayer, type MediaFileTrack } from '../../files';
-import type { InputSettings } from '../command-line';
-import type { Context } from '../terminal';
+import type { InputSettings } from '../options/command-line';
+import type { Context } from '../runtime/terminal';
 import { playOutput, startFfmpeg } from './converted';
 import { CACHE_BYTES, type Input } from './input';
 import { mayCopy, plan } from './plan';
@@ -75,10 +75,12 @@ async function openByFfmpeg(
     const fps = settings.fps ?? (frames / seconds || DEFAULT_FPS);
     return playRaw(readFile(path, settings.loop, context.signal), steps.raw, fps, context);
   }
-  const feeds = settings.loop && UNINDEXED_FORMATS.includes(found.format?.format_name ?? '');
-  const place = feeds ? ({ type: 'stdin', name: settings.place.name } as const) : settings.place;
-  const ffmpeg = startFfmpeg(steps, { ...settings, place }, context.signal);
-  if (feeds) pipeline(readFile(path, true, context.signal), ffmpeg.stdin, () => {});
+  const loopsByPipe = settings.loop && UNINDEXED_FORMATS.includes(found.format?.format_name ?? '');
+  const location = loopsByPipe
+    ? ({ type: 'stdin', name: settings.location.name } as const)
+    : settings.location;
+  const ffmpeg = startFfmpeg(steps, { ...settings, location }, context.signal);
+  if (loopsByPipe) pipeline(readFile(path, true, context.signal), ffmpeg.stdin, () => {});
   return playOutput(ffmpeg, steps, true, context);
 }
 
@@ -90,13 +92,13 @@ export async function openFile(
   const stats = await stat(path).catch(() => undefined);
   if (stats && !stats.isFile() && !stats.isDirectory()) {
     throw new Error(
-      `${settings.place.name} is not a file. For a pipe, give - and redirect it with <`,
+      `${settings.location.name} is not a file. For a pipe, give - and redirect it with <`,
     );
   }
   let refusal: MediaFileError | undefined;
   const input = await openAsItIs(path, settings, context).catch((error: unknown) => {
-    const mendable = ['needs-transcoding', 'unsupported', 'no-media', 'damaged'];
-    if (!(error instanceof MediaFileError) || !mendable.includes(error.code)) throw error;
+    const convertible = ['needs-transcoding', 'unsupported', 'no-media', 'damaged'];
+    if (!(error instanceof MediaFileError) || !convertible.includes(error.code)) throw error;
     refusal = error;
   });
   return input ?? openByFfmpeg(path, settings, context, refusal);

@@ -1,4 +1,4 @@
-import type { MediaStreamTrack } from '../../media/tracks/media-stream-track';
+import type { MediaStreamTrack } from '../../api';
 
 /** Enough for a 10 s group of pictures at 12 Mbit/s, so that a new viewer need not wait. */
 export const CACHE_BYTES = 16 * 1024 * 1024;

@@ -1,5 +1,5 @@
-import type { InputSettings } from '../command-line';
-import type { Context } from '../terminal';
+import type { InputSettings } from '../options/command-line';
+import type { Context } from '../runtime/terminal';
 import { openCamera } from './camera';
 import { openFile } from './file';
 import type { Input } from './input';
@@ -7,14 +7,14 @@ import { openPattern } from './pattern';
 import { openPipe } from './pipe';
 
 function open(settings: InputSettings, context: Context): Input | Promise<Input> {
-  const { place } = settings;
-  switch (place.type) {
+  const { location } = settings;
+  switch (location.type) {
     case 'pattern':
       return openPattern(settings, context);
     case 'stdin':
       return openPipe(process.stdin, settings, context);
     case 'file':
-      return openFile(place.path, settings, context);
+      return openFile(location.path, settings, context);
     case 'rtsp':
     case 'device':
       return openCamera(settings, context);
@@ -33,7 +33,7 @@ export async function withInput(
   let input: Input | undefined;
   try {
     input = await open(settings, { terminal, signal: done.signal });
-    terminal.note(`Playing ${settings.place.name}: ${input.treatments.join(', ')}`);
+    terminal.note(`Playing ${settings.location.name}: ${input.treatments.join(', ')}`);
     await use(input);
   } catch (error) {
     // Stopping cuts the input off, which is no fault of its own.

@@ -1,8 +1,7 @@
-import { ToneSource } from '../../media/sources/audio/tone-source';
-import { TestPatternSource } from '../../media/sources/video/test-pattern-source';
-import type { InputSettings } from '../command-line';
-import type { Context } from '../terminal';
-import { aborted } from '../waiting';
+import { TestPatternSource, ToneSource } from '../../api';
+import type { InputSettings } from '../options/command-line';
+import type { Context } from '../runtime/terminal';
+import { aborted } from '../runtime/waiting';
 import type { Input } from './input';
 
 const TONE_AMPLITUDE = 0.1;

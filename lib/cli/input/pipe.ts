@@ -1,10 +1,9 @@
 import { once } from 'node:events';
 import { addAbortSignal, PassThrough, pipeline, type Readable } from 'node:stream';
-import { setTimeout as delay } from 'node:timers/promises';
-import { FrameSplitter } from '../../media/sources/encoded/frame-splitter';
-import { nextTask } from '../../platform/tasks';
-import type { InputSettings } from '../command-line';
-import type { Context } from '../terminal';
+import { setImmediate as nextTask, setTimeout as delay } from 'node:timers/promises';
+import { FrameSplitter } from '../../api';
+import type { InputSettings } from '../options/command-line';
+import type { Context } from '../runtime/terminal';
 import { playOutput, startFfmpeg } from './converted';
 import type { Input } from './input';
 import { mayCopy, plan } from './plan';
@@ -26,7 +25,7 @@ const START_CODE = Buffer.of(0, 0, 1);
 const INSPECTED_BYTES = 1024 * 1024;
 
 /** Reads ahead in a stream, and puts back what it has read. */
-class Head {
+class ReadAhead {
   readonly chunks: Buffer[] = [];
   /** Whether it has all that there is, or all that it may hold. */
   complete = false;
@@ -63,7 +62,7 @@ class Head {
 }
 
 /** Watches the pipe for a moment. The function that it gives tells a recording from a live stream. */
-async function watchFlow(head: Head, signal: AbortSignal) {
+async function watchFlow(head: ReadAhead, signal: AbortSignal) {
   await delay(LOOK_MS, undefined, { signal });
   const burst = head.chunks.length;
   if (!head.complete) await delay(LOOK_MS, undefined, { signal });
@@ -75,7 +74,7 @@ async function watchFlow(head: Head, signal: AbortSignal) {
 }
 
 /** Whether it can be told without ffprobe that this is raw H.264 to be copied. */
-function isPlainH264({ chunks }: Head, settings: InputSettings): boolean {
+function isPlainH264({ chunks }: ReadAhead, settings: InputSettings): boolean {
   const start = Buffer.concat(chunks).subarray(0, INSPECTED_BYTES);
   if (!RAW_H264.test(start.toString('hex', 0, 5)) || !mayCopy('h264', settings)) return false;
   if (settings.video === 'copy') return true;
@@ -92,7 +91,7 @@ export async function openPipe(
 ): Promise<Input> {
   const { signal } = context;
   if (stream.isTTY) throw new Error('Standard input is a terminal. Pipe a stream into it.');
-  const head = new Head(addAbortSignal(signal, stream).on('error', () => {}));
+  const head = new ReadAhead(addAbortSignal(signal, stream).on('error', () => {}));
   await Promise.race([once(stream, 'data'), once(stream, 'end')]);
   if (head.chunks.length === 0) throw new Error('Standard input is empty');
   const isRecorded = await watchFlow(head, signal);

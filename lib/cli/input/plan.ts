@@ -1,6 +1,6 @@
 /** What ffmpeg copies, and what it transcodes because browsers would not play it. */
 import type { MediaFileTrack } from '../../files';
-import type { InputSettings } from '../command-line';
+import type { InputSettings } from '../options/command-line';
 import type { Probe, Stream } from './probe';
 import type { RawFormat } from './raw';
 
@@ -31,9 +31,9 @@ const ENCODERS = {
 };
 
 /** Whether the settings let video of this codec, in ffmpeg's name for it, go out untouched. */
-export function mayCopy(codec: string, { video, bitrate, size, place }: InputSettings): boolean {
+export function mayCopy(codec: string, { video, bitrate, size, location }: InputSettings): boolean {
   if (video === 'copy') return true;
-  if (bitrate || (size && place.type !== 'device')) return false;
+  if (bitrate || (size && location.type !== 'device')) return false;
   return video === 'auto' ? BROWSER_CODECS.includes(codec) : video === codec;
 }
 
@@ -77,10 +77,10 @@ function planVideo(stream: Stream, settings: InputSettings, refused: boolean): S
   };
 }
 
-function planAudio(stream: Stream, { place }: InputSettings, refused: boolean): Step {
+function planAudio(stream: Stream, { location }: InputSettings, refused: boolean): Step {
   const { codec_name: codec = 'audio', channels = 1, index } = stream;
   const copied = codec === 'opus' && channels <= 2 && !refused;
-  const slack = AUDIO_SLACK_SECONDS[place.type === 'file' ? 'file' : 'live'];
+  const slack = AUDIO_SLACK_SECONDS[location.type === 'file' ? 'file' : 'live'];
   const filter = `aresample=48000:async=1:min_hard_comp=${slack}`;
   const encoder = `libopus -ac ${Math.min(channels || 1, 2)} -af ${filter}`;
   return {
@@ -103,7 +103,7 @@ export function plan(
   const refused = (kind: string) => contents.some((track) => track.kind === kind && track.problem);
   const video = settings.video === 'none' ? undefined : find('video');
   const audio = settings.audio ? find('audio') : undefined;
-  if (!video && !audio) throw new Error(`${settings.place.name} has no audio or video to send`);
+  if (!video && !audio) throw new Error(`${settings.location.name} has no audio or video to send`);
   return {
     raw: (['h264', 'hevc'] as const).find((name) => name === format?.format_name),
     video: video && {

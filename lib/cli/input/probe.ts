@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
-import type { InputSettings } from '../command-line';
-import { Child } from './child';
+import type { InputSettings } from '../options/command-line';
+import { FfmpegProcess } from './ffmpeg-process';
 
 /** A stream, as ffprobe describes it. */
 export interface Stream {
@@ -31,41 +31,41 @@ const flag = (name: string, value?: string | number) => (value ? [name, String(v
  * How ffmpeg and ffprobe reach an input. The user's text comes only after `-i`, and always with its
  * protocol or format stated, so that it can be neither an option nor another protocol.
  */
-export function sourceArguments({ place, size, fps, deviceFormat }: InputSettings): string[] {
-  switch (place.type) {
+export function sourceArguments({ location, size, fps, deviceFormat }: InputSettings): string[] {
+  switch (location.type) {
     case 'file':
-      return ['-protocol_whitelist', 'file', '-i', `file:${place.path}`];
+      return ['-protocol_whitelist', 'file', '-i', `file:${location.path}`];
     case 'rtsp':
       return [
         ...['-protocol_whitelist', 'tcp,tls,udp,rtp,srtp'],
-        ...['-f', 'rtsp', '-rtsp_flags', 'prefer_tcp', '-i', place.url],
+        ...['-f', 'rtsp', '-rtsp_flags', 'prefer_tcp', '-i', location.url],
       ];
     case 'device':
       return [
         ...flag('-video_size', size && `${size.width}x${size.height}`),
         ...flag('-framerate', fps),
         ...flag('-input_format', deviceFormat),
-        ...['-f', place.driver, '-i', place.device],
+        ...['-f', location.driver, '-i', location.device],
       ];
     default:
       return ['-protocol_whitelist', 'pipe', '-i', 'pipe:0'];
   }
 }
 
-/** `feed` gives ffprobe its standard input, if that is where the input is. */
+/** `pipeInput` gives ffprobe its standard input, if that is where the input is. */
 export async function probe(
   settings: InputSettings,
   signal: AbortSignal,
-  feed?: (child: Child) => void,
+  pipeInput?: (child: FfmpegProcess) => void,
 ): Promise<Probe> {
   const args = ['-of', 'json', '-show_streams', '-show_entries', 'format=format_name'];
-  const child = new Child('ffprobe', [...args, ...sourceArguments(settings)], signal);
+  const child = new FfmpegProcess('ffprobe', [...args, ...sourceArguments(settings)], signal);
   const waitMs = OPENING_TIMEOUTS * settings.timeoutMs;
   const giveUp = () =>
-    child.kill(new Error(`${settings.place.name} gave nothing for ${waitMs / 1000} s`));
+    child.kill(new Error(`${settings.location.name} gave nothing for ${waitMs / 1000} s`));
   // Whatever writes to a pipe may take its time.
-  const timer = feed ? undefined : setTimeout(giveUp, waitMs);
-  feed?.(child);
+  const timer = pipeInput ? undefined : setTimeout(giveUp, waitMs);
+  pipeInput?.(child);
   const [json, failure] = await Promise.all([text(child.stdout).catch(() => ''), child.failure]);
   clearTimeout(timer);
   signal.throwIfAborted();

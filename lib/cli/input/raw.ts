@@ -1,7 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { FrameSplitter } from '../../media/sources/encoded/frame-splitter';
-import { EncodedSource } from '../../media/sources/encoded/encoded-source';
-import type { Context } from '../terminal';
+import { EncodedSource, FrameSplitter } from '../../api';
+import type { Context } from '../runtime/terminal';
 import { CACHE_BYTES, type Input } from './input';
 
 export const DEFAULT_FPS = 30;

@@ -1,11 +1,10 @@
 /** Finds the tracks of an input, and whether they can be sent as they are. */
-import { h264Format, profileOf } from '../../codecs/h264';
-import type { MediaKind } from '../../codecs/supported';
-import { MediaFileError, type MediaFileTrack } from '../media-file-error';
-import { mediabunny, MIME_TYPES } from '../mediabunny';
-import type { DecoderConfig, InputTrack, Packet, PacketSink } from '../mediabunny';
-import { reasonOf } from '../paths';
-import type { ByteSource } from './byte-source';
+import { h264Format, profileOf, type MediaKind } from '../../internal';
+import { MediaFileError, type MediaFileTrack } from '../common/media-file-error';
+import { mediabunny, MIME_TYPES } from '../common/mediabunny';
+import type { DecoderConfig, InputTrack, Packet, PacketSink } from '../common/mediabunny';
+import { reasonOf } from '../common/paths';
+import type { ByteSource } from '../demux/byte-source';
 import { isPcm, PcmDecoder } from './pcm-decoder';
 
 const PROBED_FILE_PACKETS = 300;

@@ -1,9 +1,9 @@
-import type { Packet } from '../mediabunny';
-import { opusDurationUs } from '../opus';
-import { awaitDelivery, nowUs, sleepUntil } from '../time';
-import type { ByteSource } from './byte-source';
+import type { Packet } from '../common/mediabunny';
+import { opusDurationUs } from '../common/opus';
+import { awaitDelivery, nowUs, sleepUntil } from '../common/time';
+import type { ByteSource } from '../demux/byte-source';
 import type { FoundTrack } from './inspect';
-import type { Outlet } from './outlets';
+import type { TrackWriter } from './track-writers';
 
 /** Later than this, the clock is set back. To catch up would flood the viewers' links. */
 const MAX_LATENESS_US = 1_000_000;
@@ -13,7 +13,7 @@ const DEFAULT_FRAME_US = 40_000;
 const LINGER_US = 200_000;
 
 export interface PlayedTrack extends FoundTrack {
-  outlet: Outlet;
+  writer: TrackWriter;
 }
 
 export interface PlaybackSettings {
@@ -24,7 +24,7 @@ export interface PlaybackSettings {
   signal: AbortSignal;
 }
 
-/** Moves the packets of each track to its outlet when their time comes. */
+/** Moves the packets of each track to its writer when their time comes. */
 export class Playback {
   positionUs = 0;
   readonly #source: ByteSource;
@@ -48,7 +48,7 @@ export class Playback {
       this.#originUs += lengthUs;
     } while (loop && !signal.aborted);
 
-    for (const { outlet } of this.#tracks) await outlet.drain?.();
+    for (const { writer } of this.#tracks) await writer.drain?.();
     await sleepUntil(Math.max(pace ? this.#originUs : 0, nowUs()) + LINGER_US, signal);
     if (signal.aborted) return;
     this.positionUs = lengthUs;
@@ -56,7 +56,7 @@ export class Playback {
   }
 
   /** Plays a track once, and returns where it ends. */
-  async #play({ info, track, packets, first, outlet }: PlayedTrack): Promise<number> {
+  async #play({ info, track, packets, first, writer }: PlayedTrack): Promise<number> {
     const { start, pace, signal } = this.#settings;
     const readAfter = (last?: Packet) =>
       this.#source.read(track, () =>
@@ -69,11 +69,11 @@ export class Playback {
       const latenessUs = nowUs() - this.#originUs - positionUs;
       if (pace && latenessUs > MAX_LATENESS_US) this.#originUs += latenessUs;
       const timeUs = this.#originUs + positionUs;
-      if (pace) await sleepUntil(timeUs - outlet.leadUs, signal);
+      if (pace) await sleepUntil(timeUs - writer.leadUs, signal);
       if (signal.aborted) break;
-      await outlet.write(packet.data, timeUs);
+      await writer.write(packet.data, timeUs);
 
-      this.positionUs = Math.max(0, positionUs - outlet.leadUs);
+      this.positionUs = Math.max(0, positionUs - writer.leadUs);
       // A file may trim its last Opus packet, but all of it is sent.
       const durationUs =
         info.codec === 'audio/opus' ? opusDurationUs(packet.data) : packet.duration * 1e6;

@@ -1,33 +1,28 @@
-import { AudioSource } from '../../media/sources/audio/audio-source';
-import type { PcmFrame } from '../../media/formats/pcm';
-import type { EncodedFrame } from '../../media/formats/encoded-frame';
-import type { MediaStreamTrack } from '../../media/tracks/media-stream-track';
-import type { TrackReader } from '../../media/readers/track-reader';
-import { addon } from '../../native/addon';
-import { internal } from '../../platform/interface';
-import { OPUS_RATE } from '../opus';
+import {
+  AudioSource,
+  type EncodedFrame,
+  type MediaStreamTrack,
+  type PcmFrame,
+  type TrackReader,
+} from '../../api';
+import { mediaTimeUs, timestampOriginOf } from '../../internal';
+import { OPUS_RATE } from '../common/opus';
+import type { PcmLayout } from '../mux/container';
 
 /** Long enough for any stall of the event loop that a process survives in good health. */
 const READER_OPTIONS = { maxAgeMs: 10_000 };
 /** A source with a cache hands over all of it at once. */
 const FRAME_READER_OPTIONS = { ...READER_OPTIONS, maxBytes: 8 * 1024 * 1024 };
 /** Silence ahead of transcoded sound, so that a late write does not let the encoder run dry. */
-const CUSHION_SAMPLES = OPUS_RATE * 0.3;
+const PREROLL_SAMPLES = OPUS_RATE * 0.3;
 /** The encoder works in steps of 20 ms, so its delay seems to vary by that much. */
 const DELAY_TOLERANCE_US = 25_000;
-
-export interface PcmLayout {
-  sampleRate: number;
-  channels: number;
-}
 
 /** Its timestamp is on the addon's clock, which all connections and sources share. */
 export type CapturedFrame = Pick<
   EncodedFrame,
   'data' | 'codec' | 'keyFrame' | 'timestamp' | 'rotation'
 >;
-
-const originOf = (track: MediaStreamTrack) => track[internal].source.origin;
 
 /** Reads a track in a form that a container takes: PCM if asked for, and else video or Opus. */
 export class Capture {
@@ -57,7 +52,12 @@ export class Capture {
   async *#readPcm(reader: TrackReader<PcmFrame<'s16'>>): AsyncIterable<CapturedFrame> {
     for await (const { samples, timestamp } of reader) {
       const data = Buffer.from(samples.buffer, samples.byteOffset, samples.byteLength);
-      yield { data, codec: 'pcm', keyFrame: true, timestamp: timestamp + originOf(this.#track) };
+      yield {
+        data,
+        codec: 'pcm',
+        keyFrame: true,
+        timestamp: timestamp + timestampOriginOf(this.#track),
+      };
     }
   }
 
@@ -68,7 +68,7 @@ export class Capture {
         yield* this.#transcode((this.#reader = this.#track.pcm(READER_OPTIONS)));
         return;
       }
-      yield { ...frame, timestamp: frame.timestamp + originOf(this.#track) };
+      yield { ...frame, timestamp: frame.timestamp + timestampOriginOf(this.#track) };
     }
   }
 
@@ -79,9 +79,9 @@ export class Capture {
     let delayUs = 0;
     const feed = async () => {
       for await (const { samples, timestamp } of reader) {
-        if (encoder.bufferedMs === 0) await encoder.write(new Int16Array(CUSHION_SAMPLES));
-        const capturedUs = timestamp + originOf(this.#track);
-        const latestUs = addon.now() + encoder.bufferedMs * 1000 - capturedUs;
+        if (encoder.bufferedMs === 0) await encoder.write(new Int16Array(PREROLL_SAMPLES));
+        const capturedUs = timestamp + timestampOriginOf(this.#track);
+        const latestUs = mediaTimeUs() + encoder.bufferedMs * 1000 - capturedUs;
         if (Math.abs(latestUs - delayUs) > DELAY_TOLERANCE_US) delayUs = latestUs;
         firstUs = Math.min(firstUs, capturedUs);
         await encoder.write(samples);
@@ -91,7 +91,7 @@ export class Capture {
     const encoded = encoder.track.frames(READER_OPTIONS);
     const fed = feed().finally(() => encoder.close());
     for await (const frame of encoded) {
-      const timestamp = frame.timestamp + originOf(encoder.track) - delayUs;
+      const timestamp = frame.timestamp + timestampOriginOf(encoder.track) - delayUs;
       if (timestamp > firstUs - DELAY_TOLERANCE_US) yield { ...frame, timestamp };
     }
     await fed;

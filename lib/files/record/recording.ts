@@ -1,16 +1,22 @@
-import type { MediaKind } from '../../codecs/supported';
-import { MediaFileError } from '../media-file-error';
-import { mediabunny } from '../mediabunny';
-import { reasonOf, showPath } from '../paths';
-import { openFile } from '../play/file-source';
-import type { Warn } from '../warnings';
-import { Ogg, Wav } from './audio-files';
-import type { CapturedFrame, PcmLayout } from './capture';
-import { OPUS_FORMAT, type Container, type Sample, type TrackFormat } from './container';
-import { Matroska } from './matroska';
-import { Mp4 } from './mp4';
-import type { OutputFile } from './output-file';
-import { Soundtrack } from './soundtrack';
+import type { MediaKind } from '../../internal';
+import { MediaFileError } from '../common/media-file-error';
+import { mediabunny } from '../common/mediabunny';
+import { reasonOf, showPath } from '../common/paths';
+import { openFile } from '../demux/file-source';
+import type { Warn } from '../common/warnings';
+import { Ogg, Wav } from '../mux/audio-files';
+import type { CapturedFrame } from './capture';
+import {
+  OPUS_FORMAT,
+  type Container,
+  type PcmLayout,
+  type Sample,
+  type TrackFormat,
+} from '../mux/container';
+import { Matroska } from '../mux/matroska';
+import { Mp4 } from '../mux/mp4';
+import type { OutputFile } from '../mux/output-file';
+import { GaplessAudio } from './gapless-audio';
 import { describeVideo, storedForm } from './video-format';
 
 const MAX_BATCH_SAMPLES = 256;
@@ -40,7 +46,7 @@ export class Recording {
   durationUs = 0;
   #file: OutputFile;
   readonly #settings: RecordingSettings;
-  readonly #soundtrack: Soundtrack | undefined;
+  readonly #audio: GaplessAudio | undefined;
   #container: Container | undefined;
   /** The timestamp at which the file begins. */
   #originUs: number | undefined;
@@ -51,7 +57,7 @@ export class Recording {
   constructor(file: OutputFile, settings: RecordingSettings) {
     this.#file = file;
     this.#settings = settings;
-    this.#soundtrack = settings.hasAudio ? new Soundtrack(settings.pcm) : undefined;
+    this.#audio = settings.hasAudio ? new GaplessAudio(settings.pcm) : undefined;
   }
 
   get bytes(): number {
@@ -69,7 +75,7 @@ export class Recording {
 
     const pictures = video.map((frame) => this.#toPicture(frame, originUs));
     if (this.#container && this.#video && !hadVideo) await this.#addVideo(pictures.splice(0, 1));
-    const sounds = this.#soundtrack?.lay(frames.audio, originUs, untilUs - originUs) ?? [];
+    const sounds = this.#audio?.toSamples(frames.audio, originUs, untilUs - originUs) ?? [];
     const batch: Sample[] = [];
     for (const sample of interleave(sounds, pictures)) {
       if (batch.push(sample) === MAX_BATCH_SAMPLES) await this.#add(batch.splice(0), sample.timeUs);
@@ -149,7 +155,7 @@ export class Recording {
       const packets = track && new mediabunny.EncodedPacketSink(track);
       this.#file = await this.#file.replace(async (file) => {
         const container = (this.#container = await this.#createContainer(file));
-        const copy = new Soundtrack();
+        const copy = new GaplessAudio();
         const batch = [...firstPictures];
         let packet = await packets?.getFirstPacket();
         for (; packet; packet = await packets?.getNextPacket(packet)) {

@@ -1,8 +1,8 @@
 /** What a container has to say about video, and the form in which it holds the frames. */
-import { mediabunny, type DecoderConfig } from '../mediabunny';
-import { demux } from '../play/byte-source';
+import { mediabunny, type DecoderConfig } from '../common/mediabunny';
+import { demux } from '../demux/byte-source';
 import type { CapturedFrame } from './capture';
-import { muxExample, uint, type TrackFormat } from './container';
+import { muxExample, uint, type TrackFormat } from '../mux/container';
 import { av1Size, vp8Size, vp9Size, type PictureSize } from './picture-size';
 
 const START_CODE = Buffer.from([0, 0, 1]);

@@ -1,5 +1,5 @@
 import { expected } from '../../platform/errors';
-import type { Anchor } from './media-clock';
+import type { SharedOffset } from './media-clock';
 
 /** Less than this is reordering or jitter. More is a source that has started again. */
 const MAX_STEP_BACK_US = 1_000_000;
@@ -8,7 +8,7 @@ const MAX_LEAP_US = 10_000_000;
 /** Keeps the frames on either side of a restart apart on the slowest RTP clock. */
 const RESTART_GAP_US = 1000;
 
-export interface Placement {
+export interface MappedTimestamp {
   timestamp: number;
   writtenAt: number;
   offset: number;
@@ -23,27 +23,27 @@ export function checkTimestamp(timestamp: number | undefined): void {
 
 /** Maps one source's timestamps, which may have any origin, onto the addon's clock. */
 export class Timeline {
-  readonly #anchor: Anchor;
-  #last: Placement | undefined;
+  readonly #sharedOffset: SharedOffset;
+  #last: MappedTimestamp | undefined;
 
-  constructor(anchor: Anchor) {
-    this.#anchor = anchor;
+  constructor(sharedOffset: SharedOffset) {
+    this.#sharedOffset = sharedOffset;
   }
 
   /** Changes nothing, so that a frame which is then refused leaves no trace. */
-  place(timestamp: number, now: number): Placement {
+  map(timestamp: number, now: number): MappedTimestamp {
     const offset = this.#offsetFor(timestamp, now);
     return { timestamp, writtenAt: now, offset, time: Math.max(0, Math.round(timestamp + offset)) };
   }
 
-  commit(placement: Placement): void {
-    if (placement.offset !== this.#last?.offset) this.#anchor.offset = placement.offset;
-    this.#last = placement;
+  commit(mapped: MappedTimestamp): void {
+    if (mapped.offset !== this.#last?.offset) this.#sharedOffset.offset = mapped.offset;
+    this.#last = mapped;
   }
 
   #offsetFor(timestamp: number, now: number): number {
     const last = this.#last;
-    const shared = this.#anchor.offset;
+    const shared = this.#sharedOffset.offset;
     // A timestamp that would lie before the clock began cannot share the others' origin.
     if (!last) return shared !== undefined && timestamp + shared >= 0 ? shared : now - timestamp;
 

@@ -45,7 +45,7 @@ export class TrackSource {
   /** It is given raw pictures or PCM, and encodes them itself. */
   readonly encodes: boolean = false;
   /** Whatever must live for as long as one of the tracks does. */
-  owner: unknown;
+  owner: object | undefined;
   /** Raises `warning` on the connection or the source that feeds it. */
   warn: (code: string, message: string) => void = () => {};
   /** The layers that a peer has announced. Undefined for a source, which may yet write any. */

@@ -117,7 +117,7 @@ export class EncodedSource extends TypedEventTarget<EncodedSourceEventMap> {
       kind,
       format,
       native: { codec, parameterSets, cacheBytes },
-      anchor: toInstance(clock, MediaClock, 'clock')[internal],
+      sharedOffset: toInstance(clock, MediaClock, 'clock')[internal],
       onEvent: (event, rid) => this.#handle(event, rid),
     });
     this.#source.owner = this;

@@ -5,7 +5,7 @@ import {
   type EncodingConstraints,
   type SourceOutput,
 } from '../../tracks/track-source';
-import type { Anchor } from '../media-clock';
+import type { SharedOffset } from '../media-clock';
 import { Timeline } from '../timeline';
 import { addon } from '../../../native/addon';
 import type { NativeTrack } from '../../../native/binding';
@@ -13,7 +13,7 @@ import type { TrackEvent } from '../../../native/events';
 import type { CachingSourceSettings, StreamFacts } from '../../../native/source';
 import { quote } from '../../../platform/errors';
 import { MAX_SIMULCAST_LAYERS, type Format } from '../../../sdp/model';
-import { OVERRUN, profileAdvice, streamAdvice } from './warnings';
+import { OVERRUN, profileWarning, streamWarnings } from './warnings';
 import { SourceLayer } from './source-layer';
 import type { Write } from './write-options';
 
@@ -22,7 +22,7 @@ export interface EncodedTrackSourceSettings {
   /** With the parameters that the user gave, if any. */
   format: Format;
   native: CachingSourceSettings;
-  anchor: Anchor;
+  sharedOffset: SharedOffset;
   onEvent: (event: TrackEvent, rid: string | undefined) => void;
 }
 
@@ -52,13 +52,13 @@ export class EncodedTrackSource extends TrackSource {
     const isMain = rid === undefined || rid === this.mainRid || !this.#written;
     const named = rid === undefined ? undefined : this.#named.get(rid);
     const layer = isMain ? this.#main : (named ?? this.#newLayer(rid));
-    const timeline = this.#timelines.get(rid) ?? new Timeline(this.#settings.anchor);
+    const timeline = this.#timelines.get(rid) ?? new Timeline(this.#settings.sharedOffset);
     const now = addon.now();
-    const placement = timestamp === undefined ? undefined : timeline.place(timestamp, now);
-    const time = placement?.time ?? now;
+    const mapped = timestamp === undefined ? undefined : timeline.map(timestamp, now);
+    const time = mapped?.time ?? now;
     try {
       const accepted = layer.write(bytes, time, given, () => this.#admit(layer, rid));
-      if (placement) timeline.commit(placement);
+      if (mapped) timeline.commit(mapped);
       this.#timelines.set(rid, timeline);
       if (!accepted) this.warn(...OVERRUN);
       return accepted;
@@ -72,8 +72,8 @@ export class EncodedTrackSource extends TrackSource {
     const output = super.openOutput(constraints);
     const layer = this.#layers().find(({ native }) => native === output?.native);
     if (!layer || this.kind === 'audio') return output;
-    const advice = this.#stated && profileAdvice(this.#stated, constraints.formats);
-    if (advice) this.warn(...advice);
+    const warning = this.#stated && profileWarning(this.#stated, constraints.formats);
+    if (warning) this.warn(...warning);
     return { native: layer.native, encoderStats: layer.countFromNow() };
   }
 
@@ -120,7 +120,7 @@ export class EncodedTrackSource extends TrackSource {
     const facts = layer.native.takeNewFacts();
     if (!facts) return;
     if (layer === this.#main) this.#followProfile(facts);
-    for (const advice of streamAdvice(facts)) this.warn(...advice);
+    for (const warning of streamWarnings(facts)) this.warn(...warning);
   }
 
   #followProfile(facts: StreamFacts): void {

@@ -4,32 +4,36 @@ import { isNamed, sameCodec } from '../../../codecs/supported';
 import type { StreamFacts } from '../../../native/source';
 import type { Format } from '../../../sdp/model';
 
-export type Advice = [code: string, message: string];
+export type SourceWarning = [code: string, message: string];
 
-export const OVERRUN: Advice = [
+export const OVERRUN: SourceWarning = [
   'source-overrun',
   'Frames are written faster than they can be sent, so some are dropped',
 ];
 
-const B_FRAMES: Advice = [
+const B_FRAMES: SourceWarning = [
   'b-frames',
   'The video has B-frames, which browsers show with a stutter or not at all. Turn them off in ' +
     "the camera's settings, or encode it again with ffmpeg's -bf 0",
 ];
 
-const RECOVERY_POINTS: Advice = [
+const RECOVERY_POINTS: SourceWarning = [
   'recovery-points',
   'The video has recovery points in place of IDR frames, and a browser starts only at an IDR ' +
     "frame. Turn off intra refresh and open GOPs in the camera's settings",
 ];
 
-const MISCUT_FRAMES: Advice = [
+const MISCUT_FRAMES: SourceWarning = [
   'miscut-frames',
   'A write held a part of a picture, or several pictures. Write each picture whole, with all its ' +
     'slices: a FrameSplitter cuts a raw stream so',
 ];
 
-export function streamAdvice({ bFrames, recoveryPoints, miscutFrames }: StreamFacts): Advice[] {
+export function streamWarnings({
+  bFrames,
+  recoveryPoints,
+  miscutFrames,
+}: StreamFacts): SourceWarning[] {
   return [
     ...(bFrames ? [B_FRAMES] : []),
     ...(recoveryPoints ? [RECOVERY_POINTS] : []),
@@ -38,7 +42,7 @@ export function streamAdvice({ bFrames, recoveryPoints, miscutFrames }: StreamFa
 }
 
 /** A viewer who takes no profile of the codec is told of by its connection. */
-export function profileAdvice(stream: Format, agreed: Format[]): Advice | undefined {
+export function profileWarning(stream: Format, agreed: Format[]): SourceWarning | undefined {
   const decoders = agreed.filter((format) => sameCodec(format, stream));
   if (decoders.length === 0 || decoders.some((format) => canDecode(format, stream))) {
     return undefined;

@@ -18,9 +18,9 @@ export class VideoSource extends PictureSource {
 
   constructor(options?: VideoSourceOptions) {
     const { clock = new MediaClock(), ...encoding } = toDictionary(options, 'options');
-    const anchor = toInstance(clock, MediaClock, 'clock')[internal];
+    const sharedOffset = toInstance(clock, MediaClock, 'clock')[internal];
     super('video source', encoding);
-    this.#timeline = new Timeline(anchor);
+    this.#timeline = new Timeline(sharedOffset);
   }
 
   /** Copies one picture. It takes the place of one that an encoder or a reader has yet to take. */
@@ -33,9 +33,9 @@ export class VideoSource extends PictureSource {
     if (source.ended) throw domError('InvalidStateError', 'The source is closed');
 
     const now = addon.now();
-    const placement = timestamp === undefined ? undefined : this.#timeline.place(timestamp, now);
-    source.input.write(data, layout, placement?.time ?? now);
-    if (placement) this.#timeline.commit(placement);
+    const mapped = timestamp === undefined ? undefined : this.#timeline.map(timestamp, now);
+    source.input.write(data, layout, mapped?.time ?? now);
+    if (mapped) this.#timeline.commit(mapped);
   }
 }
 

@@ -12,7 +12,7 @@ if command -v flock >/dev/null; then flock 9; fi
 scripts/setup.sh "$@"
 
 # Beside the native build, which begins by waiting for the network.
-node_modules/.bin/tsc --outDir .build/tsc --tsBuildInfoFile .build/tsc.tsbuildinfo &
+node_modules/.bin/tsc --build lib/cli &
 typescript=$!
 trap wait EXIT
 

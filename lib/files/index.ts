@@ -1,3 +1,5 @@
+import { Logging, LogLevel } from 'mediabunny';
+
 export {
   MediaFileError,
   type MediaFileErrorCode,
@@ -10,3 +12,6 @@ export {
   type MediaRecorderOptions,
   type RecordingFormat,
 } from './media-recorder';
+
+// mediabunny would print a stack trace for each bad keyframe that a peer sends.
+Logging.level = LogLevel.Silent;

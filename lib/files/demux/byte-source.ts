@@ -1,4 +1,18 @@
-import { mediabunny, type Input, type InputTrack } from '../common/mediabunny';
+import {
+  ADTS,
+  FLAC,
+  Input,
+  MATROSKA,
+  MP3,
+  MP4,
+  MPEG_TS,
+  OGG,
+  QTFF,
+  WAVE,
+  WEBM,
+  type InputTrack,
+  type Source,
+} from 'mediabunny';
 
 /** Where a container's bytes come from. */
 export interface ByteSource {
@@ -12,8 +26,7 @@ export interface ByteSource {
 }
 
 /** The last three never hold a codec of WebRTC, but knowing them makes for a better error. */
-export function demux(source: object): Input {
-  const { MP4, QTFF, MATROSKA, WEBM, OGG, WAVE, MPEG_TS, FLAC, MP3, ADTS } = mediabunny;
+export function demux(source: Source): Input {
   const formats = [MP4, QTFF, MATROSKA, WEBM, OGG, WAVE, MPEG_TS, FLAC, MP3, ADTS];
-  return new mediabunny.Input({ source, formats });
+  return new Input({ source, formats });
 }

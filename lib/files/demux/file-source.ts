@@ -1,6 +1,6 @@
 import { open, type FileHandle } from 'node:fs/promises';
+import { CustomSource, type Input, type InputTrack } from 'mediabunny';
 import { MediaFileError } from '../common/media-file-error';
-import { mediabunny, type Input, type InputTrack } from '../common/mediabunny';
 import { reasonOf, showPath, systemCode } from '../common/paths';
 import { demux, type ByteSource } from './byte-source';
 import { declaredSize } from './declared-size';
@@ -31,7 +31,7 @@ class FileSource implements ByteSource {
   ) {
     this.#handle = handle;
     this.#size = size;
-    const source = new mediabunny.CustomSource({
+    const source = new CustomSource({
       getSize: () => size,
       read: (start, end) => this.#readExactly(start, end),
       prefetchProfile: 'fileSystem',

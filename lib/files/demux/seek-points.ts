@@ -1,4 +1,4 @@
-import type { InputTrack } from '../common/mediabunny';
+import type { InputTrack } from 'mediabunny';
 
 const MAX_SEEK_POINTS = 1024;
 

@@ -1,6 +1,6 @@
 import type { Readable } from 'node:stream';
+import { ReadableStreamSource, type Input, type InputTrack } from 'mediabunny';
 import { MediaFileError } from '../common/media-file-error';
-import { mediabunny, type Input, type InputTrack } from '../common/mediabunny';
 import { reasonOf } from '../common/paths';
 import { demux, type ByteSource } from './byte-source';
 import { forgetSeekPoints } from './seek-points';
@@ -42,7 +42,7 @@ export class StreamSource implements ByteSource {
       { highWaterMark: 0 },
     );
     const cache = { maxCacheSize: this.#windowBytes, handleUnhandledError() {} };
-    this.input = demux(new mediabunny.ReadableStreamSource(bytes, cache));
+    this.input = demux(new ReadableStreamSource(bytes, cache));
   }
 
   async read<T>(track: InputTrack, read: () => Promise<T>): Promise<T> {

@@ -1,14 +1,17 @@
 /** Ogg and WAV, which hold one track and which mediabunny writes as they come. */
 import {
-  mediabunny,
-  type DecoderConfig,
+  EncodedAudioPacketSource,
+  EncodedPacket,
+  OggOutputFormat,
+  WavOutputFormat,
   type Output,
-  type PacketSource,
-} from '../common/mediabunny';
+  type OutputFormat,
+} from 'mediabunny';
 import {
   byteLength,
   createOutput,
   OPUS_FORMAT,
+  type AudioFormat,
   type Container,
   type PcmLayout,
   type Sample,
@@ -23,17 +26,17 @@ const MAX_WAV_BYTES = 2 ** 32 - 1;
 class AudioFile implements Container {
   readonly #written: Uint8Array[] = [];
   readonly #output: Output;
-  readonly #source: PacketSource;
-  readonly #decoderConfig: DecoderConfig;
+  readonly #source: EncodedAudioPacketSource;
+  readonly #decoderConfig: AudioDecoderConfig;
   readonly #started: Promise<void>;
 
   constructor(
     protected readonly file: OutputFile,
-    format: object,
-    decoderConfig: DecoderConfig,
+    format: OutputFormat,
+    { codec, decoderConfig }: Omit<AudioFormat, 'example'>,
   ) {
     this.#output = createOutput(format, this.#written);
-    this.#source = new mediabunny.EncodedAudioPacketSource(decoderConfig.codec);
+    this.#source = new EncodedAudioPacketSource(codec);
     this.#decoderConfig = decoderConfig;
     this.#output.addAudioTrack(this.#source);
     this.#started = this.#output.start();
@@ -42,7 +45,7 @@ class AudioFile implements Container {
   async add(samples: Sample[]): Promise<void> {
     await this.#started;
     for (const { data, timeUs, durationUs } of samples) {
-      const packet = new mediabunny.EncodedPacket(data, 'key', timeUs / 1e6, durationUs / 1e6);
+      const packet = new EncodedPacket(data, 'key', timeUs / 1e6, durationUs / 1e6);
       await this.#source.add(packet, { decoderConfig: this.#decoderConfig });
     }
     await this.flush();
@@ -60,15 +63,19 @@ class AudioFile implements Container {
 
 export class Ogg extends AudioFile {
   constructor(file: OutputFile) {
-    const format = new mediabunny.OggOutputFormat({ maximumPageDuration: OGG_PAGE_SECONDS });
-    super(file, format, OPUS_FORMAT.decoderConfig);
+    const format = new OggOutputFormat({ maximumPageDuration: OGG_PAGE_SECONDS });
+    super(file, format, OPUS_FORMAT);
   }
 }
 
 export class Wav extends AudioFile {
   constructor(file: OutputFile, { sampleRate, channels }: PcmLayout) {
-    const format = new mediabunny.WavOutputFormat({ appendOnly: true });
-    super(file, format, { codec: 'pcm-s16', sampleRate, numberOfChannels: channels });
+    const format = new WavOutputFormat({ appendOnly: true });
+    const codec = 'pcm-s16';
+    super(file, format, {
+      codec,
+      decoderConfig: { codec, sampleRate, numberOfChannels: channels },
+    });
   }
 
   override add(samples: Sample[]): Promise<void> {

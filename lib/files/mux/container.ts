@@ -1,5 +1,15 @@
+import {
+  AppendOnlyStreamTarget,
+  EncodedAudioPacketSource,
+  EncodedPacket,
+  EncodedVideoPacketSource,
+  Output,
+  type AudioCodec,
+  type OutputFormat,
+  type Rotation,
+  type VideoCodec,
+} from 'mediabunny';
 import type { MediaKind } from '../../internal';
-import { mediabunny, type DecoderConfig, type Output } from '../common/mediabunny';
 import { OPUS_RATE, OPUS_SILENCE, opusHeader } from '../common/opus';
 
 export interface PcmLayout {
@@ -25,21 +35,29 @@ export interface Container {
 }
 
 /** A track as mediabunny describes it, with one packet of it. */
-export interface TrackFormat {
-  codec: string;
-  decoderConfig: DecoderConfig;
+interface TrackFormat<Codec, Config> {
+  codec: Codec;
+  decoderConfig: Config;
   example: Uint8Array;
-  rotation?: number;
+}
+
+export type AudioFormat = TrackFormat<AudioCodec, AudioDecoderConfig>;
+
+export interface VideoFormat extends TrackFormat<VideoCodec, VideoDecoderConfig> {
+  rotation?: Rotation;
 }
 
 /** Video is track 1, and audio the next. */
-export type Layout = Partial<Record<MediaKind, TrackFormat>>;
+export interface Layout {
+  audio?: AudioFormat;
+  video?: VideoFormat;
+}
 
 export function trackNumber(layout: Layout, kind: MediaKind): number {
   return kind === 'audio' && layout.video ? 2 : 1;
 }
 
-export const OPUS_FORMAT: TrackFormat = {
+export const OPUS_FORMAT: AudioFormat = {
   codec: 'opus',
   decoderConfig: {
     codec: 'opus',
@@ -51,29 +69,27 @@ export const OPUS_FORMAT: TrackFormat = {
 };
 
 /** An output whose bytes gather in `written`. */
-export function createOutput(format: object, written: Uint8Array[]): Output {
+export function createOutput(format: OutputFormat, written: Uint8Array[]): Output {
   const stream = new WritableStream<Uint8Array>({ write: (bytes) => void written.push(bytes) });
-  return new mediabunny.Output({ format, target: new mediabunny.AppendOnlyStreamTarget(stream) });
+  return new Output({ format, target: new AppendOnlyStreamTarget(stream) });
+}
+
+function examplePacket({ example }: AudioFormat | VideoFormat): EncodedPacket {
+  return new EncodedPacket(new Uint8Array(example), 'key', 0, 0.02);
 }
 
 /** A file in memory with one packet in each track. `videoRate` sets the video's time scale. */
-export async function muxExample(format: object, layout: Layout, videoRate?: number) {
+export async function muxExample(format: OutputFormat, layout: Layout, videoRate?: number) {
   const written: Uint8Array[] = [];
   const output = createOutput(format, written);
-  const video = layout.video && new mediabunny.EncodedVideoPacketSource(layout.video.codec);
-  const audio = layout.audio && new mediabunny.EncodedAudioPacketSource(layout.audio.codec);
+  const video = layout.video && new EncodedVideoPacketSource(layout.video.codec);
+  const audio = layout.audio && new EncodedAudioPacketSource(layout.audio.codec);
   if (video)
     output.addVideoTrack(video, { frameRate: videoRate, rotation: layout.video?.rotation });
   if (audio) output.addAudioTrack(audio);
   await output.start();
-  for (const [source, track] of [
-    [video, layout.video],
-    [audio, layout.audio],
-  ] as const) {
-    if (!track) continue;
-    const packet = new mediabunny.EncodedPacket(new Uint8Array(track.example), 'key', 0, 0.02);
-    await source?.add(packet, { decoderConfig: track.decoderConfig });
-  }
+  if (layout.video) await video?.add(examplePacket(layout.video), layout.video);
+  if (layout.audio) await audio?.add(examplePacket(layout.audio), layout.audio);
   await output.finalize();
   return new Uint8Array(Buffer.concat(written));
 }

@@ -2,7 +2,7 @@
  * WebM and Matroska (RFC 9559). mediabunny describes the tracks. The clusters are ours, for the
  * reason given in mp4.ts, and so is a segment that is valid before it is finished.
  */
-import { mediabunny } from '../common/mediabunny';
+import { MkvOutputFormat, WebMOutputFormat } from 'mediabunny';
 import { byteLength, muxExample, trackNumber, uint } from './container';
 import type { Container, Layout, Sample } from './container';
 import type { OutputFile } from './output-file';
@@ -71,7 +71,7 @@ function seekHead(cuesPosition: number): Buffer {
 async function describe(layout: Layout, webm: boolean): Promise<[Uint8Array, Uint8Array]> {
   let ebml = Buffer.alloc(0);
   let segment = Buffer.alloc(0);
-  const format = new mediabunny[webm ? 'WebMOutputFormat' : 'MkvOutputFormat']({
+  const format = new (webm ? WebMOutputFormat : MkvOutputFormat)({
     appendOnly: true,
     onEbmlHeader: (bytes) => (ebml = Buffer.from(bytes)),
     onSegmentHeader: (bytes) => (segment = Buffer.from(bytes)),

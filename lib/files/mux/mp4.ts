@@ -2,8 +2,8 @@
  * Fragmented MP4 (ISO 14496-12 section 8.8). mediabunny writes the header. The fragments are ours:
  * it would keep each in memory until the next keyframe, and in a call that may never come.
  */
+import { Mp4OutputFormat } from 'mediabunny';
 import { MEDIA_KINDS, type MediaKind } from '../../internal';
-import { mediabunny } from '../common/mediabunny';
 import { OPUS_RATE } from '../common/opus';
 import { byteLength, muxExample, trackNumber, uint } from './container';
 import type { Container, Layout, Sample } from './container';
@@ -63,7 +63,7 @@ export class Mp4 implements Container {
 
   static async create(file: OutputFile, layout: Layout): Promise<Container> {
     let [ftyp, moov] = [Buffer.alloc(0), Buffer.alloc(0)];
-    const format = new mediabunny.Mp4OutputFormat({
+    const format = new Mp4OutputFormat({
       fastStart: 'fragmented',
       onFtyp: (bytes) => (ftyp = Buffer.from(bytes)),
       onMoov: (bytes) => (moov = Buffer.from(bytes)),

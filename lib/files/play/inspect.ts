@@ -1,8 +1,17 @@
 /** Finds the tracks of an input, and whether they can be sent as they are. */
-import { h264Format, profileOf, type MediaKind } from '../../internal';
+import {
+  EncodedPacketSink,
+  MatroskaInputFormat,
+  UnsupportedInputFormatError,
+  type EncodedPacket,
+  type InputAudioTrack,
+  type InputTrack,
+  type InputVideoTrack,
+  type MediaCodec,
+  type Rotation,
+} from 'mediabunny';
+import { checkBytes, h264Format, profileOf, type MediaKind } from '../../internal';
 import { MediaFileError, type MediaFileTrack } from '../common/media-file-error';
-import { mediabunny, MIME_TYPES } from '../common/mediabunny';
-import type { DecoderConfig, InputTrack, Packet, PacketSink } from '../common/mediabunny';
 import { reasonOf } from '../common/paths';
 import type { ByteSource } from '../demux/byte-source';
 import { isPcm, PcmDecoder } from './pcm-decoder';
@@ -13,14 +22,24 @@ const PROBED_STREAM_PACKETS = 5;
 const MAX_OPUS_PACKET_BYTES = 1100;
 const MAX_CHANNELS = 2;
 
+/** The MIME types of the codecs that WebRTC carries, by mediabunny's names for them. */
+const MIME_TYPES: Partial<Record<MediaCodec, string>> = {
+  avc: 'video/H264',
+  hevc: 'video/H265',
+  vp8: 'video/VP8',
+  vp9: 'video/VP9',
+  av1: 'video/AV1',
+  opus: 'audio/opus',
+};
+
 export interface FoundTrack {
   info: MediaFileTrack;
   track: InputTrack;
-  packets: PacketSink;
+  packets: EncodedPacketSink;
   /** Not looked for in the audio of a stream with video, where it may be long in coming. */
-  first?: Packet;
+  first?: EncodedPacket;
   parameterSets?: Uint8Array;
-  rotation?: 0 | 90 | 180 | 270;
+  rotation?: Rotation;
   pcm?: PcmDecoder;
 }
 
@@ -31,8 +50,8 @@ export interface Contents {
   durationMs: number | undefined;
 }
 
-async function probe(packets: PacketSink, count: number): Promise<Packet[]> {
-  const probed: Packet[] = [];
+async function probe(packets: EncodedPacketSink, count: number): Promise<EncodedPacket[]> {
+  const probed: EncodedPacket[] = [];
   let packet = count > 0 ? await packets.getFirstPacket() : null;
   while (packet && probed.push(packet) < count) {
     packet = await packets.getNextPacket(packet, { metadataOnly: true });
@@ -41,43 +60,49 @@ async function probe(packets: PacketSink, count: number): Promise<Packet[]> {
 }
 
 /** Whether the profile is one of those that a connection offers. */
-function hasCommonProfile(config: DecoderConfig): boolean {
+function hasCommonProfile(config: VideoDecoderConfig): boolean {
   const [name, profile = ''] = config.codec.split('.');
   if (name === 'vp09' || name === 'av01') return Number(profile) === 0;
   if (name === 'avc1' || name === 'avc3') return profileOf(h264Format(profile)) !== undefined;
   return name === 'vp8' || profile === '1';
 }
 
-function videoProblem(config: DecoderConfig, probed: Packet[]): string | undefined {
+function videoProblem(config: VideoDecoderConfig, probed: EncodedPacket[]): string | undefined {
   if (!hasCommonProfile(config)) return `is in a profile beyond 8-bit 4:2:0 (${config.codec})`;
   const reordered = probed.some((next, at) => next.timestamp < (probed[at - 1] ?? next).timestamp);
   return reordered && /^(avc|hev|hvc)/.test(config.codec) ? 'has B-frames' : undefined;
 }
 
-function audioProblem(config: DecoderConfig, probed: Packet[], pcm?: PcmDecoder) {
-  const { codec, numberOfChannels = 0, sampleRate } = config;
+function audioProblem(config: AudioDecoderConfig, probed: EncodedPacket[], pcm?: PcmDecoder) {
+  const { codec, numberOfChannels, sampleRate } = config;
   if (numberOfChannels > MAX_CHANNELS) return `has ${numberOfChannels} channels`;
   if (isPcm(codec)) return pcm ? undefined : `has a sample rate of ${sampleRate} Hz`;
   const tooLarge = probed.some(({ byteLength }) => byteLength > MAX_OPUS_PACKET_BYTES);
   return tooLarge ? `has packets of more than ${MAX_OPUS_PACKET_BYTES} bytes` : undefined;
 }
 
-async function inspectTrack(kind: MediaKind, track: InputTrack, count: number) {
+async function inspectTrack(
+  kind: MediaKind,
+  track: InputAudioTrack | InputVideoTrack,
+  count: number,
+) {
   const name = await track.getCodec();
   const id = name ?? String(await track.getInternalCodecId()).replace(/[^\w./-]/g, '');
   const info: MediaFileTrack = { kind, codec: (name && MIME_TYPES[name]) ?? `${kind}/${id}` };
-  const found: FoundTrack = { info, track, packets: new mediabunny.EncodedPacketSink(track) };
+  const found: FoundTrack = { info, track, packets: new EncodedPacketSink(track) };
   const config = name && (name in MIME_TYPES || isPcm(name)) && (await track.getDecoderConfig());
   if (!config) return { ...found, info: { ...info, problem: 'is not a codec of WebRTC' } };
 
   const probed = await probe(found.packets, count);
   if (count > 0 && probed.length === 0) return undefined;
   found.first = probed[0];
-  found.rotation = await track.getRotation?.();
-  found.pcm = PcmDecoder.create(name, config.sampleRate ?? 0, config.numberOfChannels ?? 0);
-  if (name === 'avc' || name === 'hevc') found.parameterSets = config.description;
-  const problem =
-    kind === 'video' ? videoProblem(config, probed) : audioProblem(config, probed, found.pcm);
+  if (track.isVideoTrack()) found.rotation = await track.getRotation();
+  if (config.description && (name === 'avc' || name === 'hevc')) {
+    found.parameterSets = checkBytes(config.description, 'the decoder configuration');
+  }
+  const isAudio = 'sampleRate' in config;
+  if (isAudio) found.pcm = PcmDecoder.create(name, config.sampleRate, config.numberOfChannels);
+  const problem = isAudio ? audioProblem(config, probed, found.pcm) : videoProblem(config, probed);
   if (problem) info.problem = problem;
   return found;
 }
@@ -87,7 +112,7 @@ async function measure({ input, seekable }: ByteSource, tracks: InputTrack[]) {
   const stated = await input.getDurationFromMetadata(tracks);
   if (stated) return stated;
   // To find the end of a Matroska file that does not state it, all of it would have to be read.
-  const isMatroska = [mediabunny.WEBM, mediabunny.MATROSKA].includes(await input.getFormat());
+  const isMatroska = (await input.getFormat()) instanceof MatroskaInputFormat;
   return isMatroska ? undefined : input.computeDuration(tracks);
 }
 
@@ -129,7 +154,7 @@ export function demuxError({ name }: ByteSource, cause: unknown): MediaFileError
   const reason = reasonOf(cause);
   const unsupported = (text: string) =>
     new MediaFileError('unsupported', `${name} ${text}`, { cause });
-  if (cause instanceof mediabunny.UnsupportedInputFormatError) {
+  if (cause instanceof UnsupportedInputFormatError) {
     return unsupported('is not MP4, WebM, Matroska, Ogg, WAV or MPEG-TS');
   }
   if (/evicted/.test(reason)) {

@@ -1,4 +1,4 @@
-import type { Packet } from '../common/mediabunny';
+import type { EncodedPacket } from 'mediabunny';
 import { opusDurationUs } from '../common/opus';
 import { awaitDelivery, nowUs, sleepUntil } from '../common/time';
 import type { ByteSource } from '../demux/byte-source';
@@ -58,7 +58,7 @@ export class Playback {
   /** Plays a track once, and returns where it ends. */
   async #play({ info, track, packets, first, writer }: PlayedTrack): Promise<number> {
     const { start, pace, signal } = this.#settings;
-    const readAfter = (last?: Packet) =>
+    const readAfter = (last?: EncodedPacket) =>
       this.#source.read(track, () =>
         last ? packets.getNextPacket(last) : packets.getFirstPacket(),
       );

@@ -1,6 +1,6 @@
+import { EncodedPacketSink } from 'mediabunny';
 import type { MediaKind } from '../../internal';
 import { MediaFileError } from '../common/media-file-error';
-import { mediabunny } from '../common/mediabunny';
 import { reasonOf, showPath } from '../common/paths';
 import { openFile } from '../demux/file-source';
 import type { Warn } from '../common/warnings';
@@ -11,7 +11,7 @@ import {
   type Container,
   type PcmLayout,
   type Sample,
-  type TrackFormat,
+  type VideoFormat,
 } from '../mux/container';
 import { Matroska } from '../mux/matroska';
 import { Mp4 } from '../mux/mp4';
@@ -50,7 +50,7 @@ export class Recording {
   #container: Container | undefined;
   /** The timestamp at which the file begins. */
   #originUs: number | undefined;
-  #video: { codec: string; format: TrackFormat } | undefined;
+  #video: { codec: string; format: VideoFormat } | undefined;
   #awaitsKeyFrame = true;
   #lastPictureMs = -1;
 
@@ -152,7 +152,7 @@ export class Recording {
     const old = await openFile(this.#file.path);
     try {
       const track = await old.input.getPrimaryAudioTrack();
-      const packets = track && new mediabunny.EncodedPacketSink(track);
+      const packets = track && new EncodedPacketSink(track);
       this.#file = await this.#file.replace(async (file) => {
         const container = (this.#container = await this.#createContainer(file));
         const copy = new GaplessAudio();

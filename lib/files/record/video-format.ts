@@ -1,8 +1,16 @@
 /** What a container has to say about video, and the form in which it holds the frames. */
-import { mediabunny, type DecoderConfig } from '../common/mediabunny';
+import {
+  BufferSource,
+  MkvOutputFormat,
+  Mp4OutputFormat,
+  MpegTsOutputFormat,
+  type OutputFormat,
+  type Rotation,
+  type VideoCodec,
+} from 'mediabunny';
 import { demux } from '../demux/byte-source';
 import type { CapturedFrame } from './capture';
-import { muxExample, uint, type TrackFormat } from '../mux/container';
+import { muxExample, uint, type VideoFormat } from '../mux/container';
 import { av1Size, vp8Size, vp9Size, type PictureSize } from './picture-size';
 
 const START_CODE = Buffer.from([0, 0, 1]);
@@ -26,8 +34,8 @@ function withoutDelimiter(frame: Buffer): Buffer {
     : frame;
 }
 
-interface VideoCodec {
-  name: string;
+interface StoredCodec {
+  name: VideoCodec;
   /** Any valid codec string. The true one is read from the keyframe. */
   guess: string;
   size?: (keyFrame: Buffer) => PictureSize;
@@ -35,7 +43,7 @@ interface VideoCodec {
 }
 
 /** Parameter sets stay in the frames, which is what lets the size change. */
-const CODECS: Partial<Record<string, VideoCodec>> = {
+const CODECS: Partial<Record<string, StoredCodec>> = {
   'video/H264': { name: 'avc', guess: 'avc1.42e01f', toStored: withLengths },
   'video/H265': { name: 'hevc', guess: 'hev1.1.6.L93', toStored: withLengths },
   'video/VP8': { name: 'vp8', guess: 'vp8', size: vp8Size },
@@ -48,8 +56,8 @@ export function storedForm({ codec, data }: CapturedFrame): Buffer {
 }
 
 /** mediabunny does not export its bitstream parsers, but runs them on what it writes and reads. */
-async function roundTrip(format: object, video: TrackFormat): Promise<DecoderConfig> {
-  const input = demux(new mediabunny.BufferSource(await muxExample(format, { video })));
+async function roundTrip(format: OutputFormat, video: VideoFormat): Promise<VideoDecoderConfig> {
+  const input = demux(new BufferSource(await muxExample(format, { video })));
   const config = await (await input.getPrimaryVideoTrack())?.getDecoderConfig();
   input.dispose();
   if (!config) throw new Error('its header makes no sense');
@@ -57,20 +65,21 @@ async function roundTrip(format: object, video: TrackFormat): Promise<DecoderCon
 }
 
 /** Rejects if the keyframe cannot be understood. */
-export async function describeVideo(keyFrame: CapturedFrame): Promise<TrackFormat> {
+export async function describeVideo(keyFrame: CapturedFrame): Promise<VideoFormat> {
   const codec = CODECS[keyFrame.codec];
   if (!codec) throw new Error(`no container holds ${keyFrame.codec}`);
   const size = codec.size?.(keyFrame.data) ?? { codedWidth: 1, codedHeight: 1 };
-  const decoderConfig: DecoderConfig = { codec: codec.guess, ...size };
+  const decoderConfig: VideoDecoderConfig = { codec: codec.guess, ...size };
   const format = { codec: codec.name, decoderConfig, example: keyFrame.data };
   if (codec.size) {
-    const matroska = new mediabunny.MkvOutputFormat({ appendOnly: true });
+    const matroska = new MkvOutputFormat({ appendOnly: true });
     format.decoderConfig = await roundTrip(matroska, format);
   } else {
     // MPEG-TS yields the size, and MP4 then adds the avcC or hvcC record.
-    format.decoderConfig = await roundTrip(new mediabunny.MpegTsOutputFormat(), format);
-    const mp4 = new mediabunny.Mp4OutputFormat({ fastStart: 'fragmented' });
+    format.decoderConfig = await roundTrip(new MpegTsOutputFormat(), format);
+    const mp4 = new Mp4OutputFormat({ fastStart: 'fragmented' });
     format.decoderConfig = await roundTrip(mp4, format);
   }
-  return { ...format, example: storedForm(keyFrame), rotation: keyFrame.rotation };
+  const rotation = keyFrame.rotation as Rotation | undefined;
+  return { ...format, example: storedForm(keyFrame), rotation };
 }

@@ -151,7 +151,8 @@ export class MediaRecorder extends TypedEventTarget<MediaRecorderEventMap> {
     collected.catch(() => {});
     try {
       while (!ended.signal.aborted) {
-        // Judged as of before the sleep: after a stall, frames may be there that are not yet read.
+        // Uses the time before the sleep: after a stall, frames may have arrived that are not yet
+        // read.
         const timeUs = nowUs();
         await sleepUntil(timeUs + WRITE_INTERVAL_US, ended.signal);
         if (!ended.signal.aborted) await this.#write(recording, settledUntil(buffers, timeUs));

@@ -40,7 +40,7 @@ async function findArn(service: Service, settings: Settings, signal: AbortSignal
     }
     if (!arn && !created) {
       created = true;
-      // Another client may have been quicker.
+      // Another client may have created the channel meanwhile.
       await service
         .post(endpoint, 'createSignalingChannel', { ...channel, ChannelType: 'SINGLE_MASTER' })
         .catch(ignoring(({ code }) => code === 'ResourceInUseException'));
@@ -76,7 +76,7 @@ export async function findChannel(
   const find = (protocol: string, scheme: string): URL => {
     const text = textOf(entries.find((entry) => entry.Protocol === protocol)?.ResourceEndpoint);
     const url = text && URL.canParse(text) ? new URL(text) : undefined;
-    // Only one who has chosen a control plane without TLS has tokens sent without it.
+    // Tokens go without TLS only if the user has chosen a control plane without TLS.
     const allowed = [`${scheme}s:`, ...(endpoint.protocol === 'http:' ? [`${scheme}:`] : [])];
     if (url && allowed.includes(url.protocol)) return url;
     throw new KvsError('InvalidEndpoint', `The service gave no ${scheme}s: URL for ${protocol}`);

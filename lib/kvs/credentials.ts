@@ -36,8 +36,8 @@ export function toCredentials(value: unknown): KvsCredentials | undefined {
 }
 
 /**
- * Makes foreign text fit to be logged. The service quotes a request whose signature it refuses,
- * token and all, in the lines after the first.
+ * Removes secrets from a server's text. When the service refuses a signature, it quotes the request
+ * with its session token in the lines after the first.
  * @internal
  */
 export function redact(text: string, credentials: KvsCredentials | undefined): string {

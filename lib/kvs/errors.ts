@@ -1,4 +1,4 @@
-/** A failure of the service or of the way to it. It holds no secret, and so has no `cause`. */
+/** A failure of the service or the network. It holds no secret, and so has no `cause`. */
 export class KvsError extends Error {
   override readonly name = 'KvsError';
 
@@ -44,10 +44,7 @@ const LASTING_CODES = new Set([
   'ValidationException',
 ]);
 
-/**
- * Whether it will go on until a person changes something.
- * @internal
- */
-export function isLasting(error: KvsError): boolean {
+/** Whether the error is permanent, so that retrying will not help. */
+export function isPermanent(error: KvsError): boolean {
   return isDenial(error) || error.status === 404 || LASTING_CODES.has(error.code);
 }

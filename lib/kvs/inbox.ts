@@ -1,4 +1,4 @@
-/** What senders have said lately, which outlives and precedes their connections. */
+/** Each sender's recent offer and candidates, which may arrive before it has a connection. */
 import type { RTCIceCandidateInit } from '../api';
 import type { RemoteDescription } from './remote-description';
 
@@ -20,7 +20,7 @@ interface Recent {
 }
 
 export class Inbox {
-  /** The one heard from last is last. */
+  /** Ordered from the least to the most recently heard. */
   readonly #senders = new Map<Sender, Recent>();
   readonly #deliver: (offer: RemoteDescription, sender: Sender) => void;
 
@@ -29,7 +29,7 @@ export class Inbox {
   }
 
   addOffer(sender: Sender, offer: RemoteDescription): void {
-    // The master and the storage session have no rivals for our answers.
+    // Only offers from viewers compete for the rate limit on answers.
     if (sender === undefined) return this.#deliver(offer, sender);
     const recent = this.#touch(sender);
     recent.heldOffer = offer;

@@ -49,7 +49,9 @@ export class KvsMaster extends KvsParticipant {
     return [...this.#peerManager.peers].flatMap(([id, peer]) => (id ? [[id, peer] as const] : []));
   }
 
-  /** Those who never connect must not keep others out, so the oldest of them gives way. */
+  /**
+   * Evicts the oldest viewer that is still connecting, so that stalled ones cannot keep others out.
+   */
   #makeRoom(clientId: string): boolean {
     const others = this.#viewerPeers().flatMap(([id, peer]) => (id === clientId ? [] : peer));
     const connecting = others.filter(({ connectedAt }) => connectedAt === undefined);

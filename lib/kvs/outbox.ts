@@ -5,7 +5,7 @@ import type { KvsMessage } from './messages';
 type MessageType = KvsMessage['type'];
 
 const PER_SECOND: Record<MessageType, number> = { offer: 5, answer: 5, candidate: 20 };
-/** A long second, since the network may bring two bursts closer together. */
+/** The limits are per second, with a margin, since jitter may bring two bursts closer together. */
 const WINDOW_MS = 1250;
 const MAX_WAITING = 1024;
 /** As long as the service keeps a message, by default. */

@@ -1,4 +1,4 @@
-/** Routes a channel's messages to connections, and makes and ends those. */
+/** Routes a channel's messages to peer connections, which it creates and closes. */
 import { MediaStream, MediaStreamTrack, type RTCPeerConnection } from '../api';
 import {
   checkConfiguration,
@@ -22,7 +22,7 @@ const MAX_CONNECT_TIMEOUT_MS = 600_000;
 /** Undefined for the master and for the storage session. */
 type ClientId = string | undefined;
 
-/** Whether an offer from there may make a connection. */
+/** Whether an offer from that client may create a connection. */
 type Admission = (clientId: ClientId) => boolean;
 
 export class PeerManager {
@@ -70,8 +70,8 @@ export class PeerManager {
   }
 
   /**
-   * Takes the place of any other connection to there. `prepare` runs before listeners hear of it,
-   * and they may close it.
+   * Replaces any other connection to that client. `prepare` runs before the `connection` event,
+   * whose listeners may close the connection.
    */
   open(clientId: ClientId, prepare?: (connection: RTCPeerConnection) => void): Peer {
     const peer: Peer = new Peer(this.#currentConfiguration(), this.#connectTimeoutMs, {
@@ -103,7 +103,7 @@ export class PeerManager {
     return peer;
   }
 
-  /** For an ICE restart, by when the TURN passwords of the start have expired. */
+  /** Call before an ICE restart: the TURN credentials that the connection began with expire. */
   renewIceServers({ connection }: Peer): void {
     const { iceServers } = this.#currentConfiguration();
     connection.setConfiguration({ ...connection.getConfiguration(), iceServers });

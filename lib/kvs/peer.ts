@@ -31,11 +31,11 @@ export class Peer {
   readonly #ended = defer<KvsCloseReason>();
   readonly #deadline: NodeJS.Timeout;
   readonly #timeoutMs: number;
-  /** A renegotiation's offer and its candidates, which a dead socket may have swallowed. */
+  /** A renegotiation's offer and candidates, resent until answered in case the socket lost them. */
   #unanswered: { messages: KvsMessage[]; timer: NodeJS.Timeout } | undefined;
-  /** Withdraws the description that waits to be sent, when there is a newer one. */
+  /** Cancels the sending of a queued description, when there is a newer one. */
   #sending = new AbortController();
-  /** Withdraws the candidates that wait to be sent, when the other end restarts ICE. */
+  /** Cancels the sending of queued candidates, when the other end restarts ICE. */
   #gathering = createLifetime();
   #remote: RemoteDescription | undefined;
   #candidatesLeft = MAX_CANDIDATES;
@@ -105,7 +105,7 @@ export class Peer {
     const init = this.#remote.mids.includes(candidate.sdpMid ?? '')
       ? candidate
       : { ...candidate, sdpMid: null, sdpMLineIndex: candidate.sdpMLineIndex ?? 0 };
-    // One that is stale or malformed takes nothing from the others.
+    // A stale or malformed candidate is ignored, and does not fail the connection.
     this.#step(() => this.connection.addIceCandidate(init).catch(() => {}));
   }
 
@@ -176,7 +176,7 @@ export class Peer {
     if (connectionState !== 'connected' || this.connectedAt !== undefined) return;
     this.connectedAt = performance.now();
     clearTimeout(this.#deadline);
-    // The channel has no goodbye, but DTLS has.
+    // KVS has no message for hanging up, so the peer's DTLS close_notify stands for one.
     const closeIfLeft = () => {
       if (this.#transports().every(({ state }) => state === 'closed')) this.close('left');
     };

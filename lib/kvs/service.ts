@@ -9,7 +9,7 @@ import { signPost, type Signing } from './signer';
 import { withDeadline } from './waiting';
 
 const MAX_RESPONSE_BYTES = 256 * 1024;
-/** A `Date` header is late by up to a second and by its way here, so less is not skew. */
+/** A `Date` header lags by up to a second plus its transit time, so less than this is not skew. */
 const MIN_SKEW_MS = 15_000;
 
 async function readBody(response: IncomingMessage): Promise<Fields> {

@@ -10,7 +10,7 @@ import {
   type EventHandler,
 } from '../internal';
 import { redact } from './credentials';
-import { isLasting, KvsError, toKvsError, type KvsErrorEvent } from './errors';
+import { isPermanent, KvsError, toKvsError, type KvsErrorEvent } from './errors';
 import { SignalingTransport, type TransportListener } from './signaling-transport';
 import { checkMessage, encode, type KvsMessage } from './messages';
 import {
@@ -135,7 +135,7 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
       throw new TypeError('A master must give the clientId of the recipient');
     }
     this.#checkOpen();
-    // Without one, the service drops a message that it refuses in silence.
+    // The service reports a refused message only if that has a correlation id.
     const correlationId = randomUUID();
     const text = encode(message, clientId, correlationId);
     await this.#transport.outbox.add({ type, clientId, text }, signal);
@@ -173,7 +173,7 @@ export class KvsSignalingClient extends TypedEventTarget<KvsSignalingClientEvent
         await this.#transport.service.post(webrtc as URL, operation, { channelArn: arn, clientId });
       } catch (cause) {
         const error = toKvsError(cause, 'NetworkError');
-        if (isLasting(error)) throw error;
+        if (isPermanent(error)) throw error;
         this.#report(error);
         waitMs = backoff.next();
       }

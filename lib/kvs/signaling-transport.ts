@@ -1,7 +1,7 @@
-/** Keeps one socket to the channel open, for as long as it takes. */
+/** Keeps one WebSocket to the channel open, and reconnects with backoff. */
 import { present } from '../internal';
 import { findChannel, type Channel } from './channel';
-import { isLasting, KvsError, toKvsError } from './errors';
+import { isPermanent, KvsError, toKvsError } from './errors';
 import { decode, type Incoming } from './messages';
 import type { Settings } from './options';
 import { Outbox } from './outbox';
@@ -24,7 +24,7 @@ export class SignalingTransport {
   readonly service: Service;
   readonly outbox = new Outbox();
   readonly turnServers: TurnServers;
-  /** The latest that was found. */
+  /** The result of the latest look-up. */
   channel: Channel | undefined;
   readonly #settings: Settings;
   readonly #signal: AbortSignal;
@@ -74,7 +74,7 @@ export class SignalingTransport {
 
   /** A channel that has just been created may not be known everywhere yet. */
   #isFinal(error: KvsError): boolean {
-    return isLasting(error) && !(error.status === 404 && this.#settings.createChannel);
+    return isPermanent(error) && !(error.status === 404 && this.#settings.createChannel);
   }
 
   async #findChannel(): Promise<Channel> {

@@ -5,7 +5,7 @@ import type { Settings } from './options';
 import { refusalOf } from './service';
 import { defer } from './waiting';
 
-/** Some six times what the service lets a message be. */
+/** About six times the service's limit on a message. */
 const MAX_FRAME_BYTES = 64 * 1024;
 /** Ten seconds of sending at the highest rate allowed. */
 const MAX_UNSENT_BYTES = 1024 * 1024;

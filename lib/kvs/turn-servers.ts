@@ -1,7 +1,7 @@
 /** The channel's TURN servers, whose passwords last only minutes. */
 import type { RTCIceServer } from '../api';
 import { parseServerUrl } from '../internal';
-import { isLasting, KvsError, toKvsError } from './errors';
+import { isPermanent, KvsError, toKvsError } from './errors';
 import { fieldsOf, listOf, textOf, type Fields } from './json';
 import { ServiceBackoff } from './waiting';
 
@@ -47,7 +47,9 @@ export class TurnServers {
     return performance.now() < this.#expiresAt ? structuredClone(this.#servers) : [];
   }
 
-  /** Goes on by itself from then on. It never rejects, since many calls need no relay. */
+  /**
+   * Fetches the servers and schedules the next refresh. It never rejects: many calls need no relay.
+   */
   async refresh(): Promise<void> {
     clearTimeout(this.#timer);
     const askedAt = performance.now();
@@ -55,7 +57,7 @@ export class TurnServers {
     const outcome = await request.catch((error) => toKvsError(error, 'NetworkError'));
     if (request !== this.#latest) return;
     if (outcome instanceof KvsError) {
-      this.#refreshIn(isLasting(outcome) ? RETRY_WHEN_DENIED_MS : this.#backoff.next());
+      this.#refreshIn(isPermanent(outcome) ? RETRY_WHEN_DENIED_MS : this.#backoff.next());
       return this.#report(outcome);
     }
     const entries = listOf(outcome.IceServerList).map(fieldsOf);

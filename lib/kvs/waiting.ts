@@ -1,4 +1,4 @@
-/** Waits that end with their owner. */
+/** Delays, deadlines and backoff that an AbortSignal cancels. */
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Backoff } from '../internal';

@@ -94,7 +94,7 @@ export class Exchange {
       'content-type': 'text/plain; charset=utf-8',
       'x-content-type-options': 'nosniff',
       'retry-after': optional(retryAfterMs, (ms) => String(Math.ceil(ms / 1000))),
-      // So that the rest of a body without end is not read.
+      // Closing avoids reading the rest of the body, which may be endless.
       connection: this.request.complete ? undefined : 'close',
     });
   }

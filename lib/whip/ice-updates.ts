@@ -12,7 +12,7 @@ import type { Session } from './session';
 import { gatheredSdp } from './waiting';
 
 const PATCH_TIMEOUT_MS = 5000;
-/** The ways in which servers say that they do not do this. */
+/** The statuses with which servers say that they do not support trickle ICE or restarts. */
 const UNSUPPORTED = [405, 415, 422, 501];
 
 export function isUnsupported(error: unknown): boolean {

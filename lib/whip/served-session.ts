@@ -13,7 +13,7 @@ import { withMuxOnly } from './message';
 import { Session } from './session';
 import { gatheredSdp } from './waiting';
 
-/** A client sends one for each of its candidates at most. */
+/** A client sends at most one PATCH for each of its candidates. */
 const MAX_WAITING_PATCHES = 64;
 
 const newEntityTag = () => `"${randomUUID()}"`;

@@ -39,7 +39,7 @@ export async function startSite({ host, port, token }: ServeCommand, whep: Reque
       });
       response.end(body);
     };
-    // A web site can point a name of its own at this machine, and would then share our origin.
+    // Guards against DNS rebinding, by which another site's page would share our origin.
     if (token === undefined && !isLoopback(request.headers.host?.replace(/:\d+$/, '') ?? '')) {
       return reply(403, 'Without a token, this server answers only to the name localhost.\n');
     }

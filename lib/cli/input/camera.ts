@@ -44,7 +44,7 @@ class Camera implements Input {
       this.#sources.set(kind, { codec, source });
     }
     this.#settings = settings;
-    // A camera does not wait, so neither does this.
+    // A camera is live, so relaying starts now and not at `play()`.
     this.#running = this.#keepRunning(first);
     this.#running.catch(() => {});
   }

@@ -30,7 +30,7 @@ export function startFfmpeg(
   return new FfmpegProcess('ffmpeg', args, signal);
 }
 
-/** When ffmpeg fails, its own words explain more than its broken output does. */
+/** Throws ffmpeg's own error if it has one, which explains more than its broken output does. */
 async function throwFfmpegError(ffmpeg: FfmpegProcess, error: unknown): Promise<never> {
   const failure = await Promise.race([
     ffmpeg.failure,

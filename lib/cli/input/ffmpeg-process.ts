@@ -19,7 +19,7 @@ export class FfmpegProcess {
     // In a group of its own, so that Ctrl-C reaches only us and is not taken for a lost camera.
     const child = spawn(program, ['-v', 'error', ...args], { detached: true });
     this.#process = child;
-    // Its exit says more than a broken pipe does.
+    // A broken pipe is ignored, since the exit status explains more.
     this.stdin = child.stdin.on('error', () => {});
     this.stdout = child.stdout;
     child.stderr.setEncoding('utf8').on('data', (text: string) => this.#keep(text));
@@ -49,7 +49,7 @@ export class FfmpegProcess {
     return [...new Set(bare)].filter(Boolean).join('; ');
   }
 
-  /** It writes no file, so it has nothing to finish. */
+  /** SIGKILL is safe, since it writes no file that it would have to finish. */
   kill(reason?: Error): void {
     this.#killed ??= { reason };
     this.#process.kill('SIGKILL');

@@ -10,7 +10,10 @@ import { mayCopy, plan } from './plan';
 import { probe } from './probe';
 import { DEFAULT_FPS, playRaw } from './raw';
 
-/** ffmpeg's own loop misses their first keyframe, and may spin without output. They join end to end. */
+/**
+ * ffmpeg's -stream_loop misses the first keyframe of these formats, and may spin without output.
+ * They can be concatenated, so we loop them through a pipe.
+ */
 const UNINDEXED_FORMATS = ['mpegts', 'mpeg'];
 
 const nameOf = ({ codec }: MediaFileTrack) => codec.replace(/^\w+\//, '').toLowerCase();

@@ -61,7 +61,7 @@ class ReadAhead {
   };
 }
 
-/** Watches the pipe for a moment. The function that it gives tells a recording from a live stream. */
+/** Watches the pipe briefly. Returns a function that tells whether it is a recording, not live. */
 async function watchFlow(head: ReadAhead, signal: AbortSignal) {
   await delay(LOOK_MS, undefined, { signal });
   const burst = head.chunks.length;
@@ -73,7 +73,7 @@ async function watchFlow(head: ReadAhead, signal: AbortSignal) {
     new FrameSplitter({ codec: RAW_CODECS[format] }).push(later).length >= RECORDED_FRAMES;
 }
 
-/** Whether it can be told without ffprobe that this is raw H.264 to be copied. */
+/** Whether the first bytes show, without ffprobe, that this is raw H.264 that can be copied. */
 function isPlainH264({ chunks }: ReadAhead, settings: InputSettings): boolean {
   const start = Buffer.concat(chunks).subarray(0, INSPECTED_BYTES);
   if (!RAW_H264.test(start.toString('hex', 0, 5)) || !mayCopy('h264', settings)) return false;

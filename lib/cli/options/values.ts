@@ -15,7 +15,7 @@ export function asUsage<T>(make: () => T): T {
   }
 }
 
-/** The words of one command, read as the types that they should have. */
+/** The arguments of one command, with typed and checked access to its flags. */
 export class Values {
   readonly positionals: string[];
   readonly #values: Partial<Record<string, string | boolean | (string | boolean)[]>>;

@@ -62,7 +62,10 @@ export class StreamSource implements ByteSource {
     this.#stream.destroy();
   }
 
-  /** A track that has paused or ended would search on, and push the other out of the window. */
+  /**
+   * Stops reading ahead for a track that has paused or ended, whose search for a next packet would
+   * push the other track's packets out of the window.
+   */
   #mayPull(): boolean {
     const starts = [...this.#reads.values()];
     const earliest = this.#pulledBytes - this.#windowBytes / 2;

@@ -26,7 +26,7 @@ export function findWavData(head: Buffer): DataChunk | undefined {
   return undefined;
 }
 
-/** Gives an unknown length the one spelling that the demuxer knows. Other bytes pass as they are. */
+/** Rewrites an unknown data size as 0xffffffff, the only form that the demuxer recognises. */
 export function patchWavHeader(head: Buffer): Buffer {
   const data = findWavData(head);
   if (!data || data.size !== undefined) return head;

@@ -1,4 +1,4 @@
-/** The sources that a file's packets are written to. */
+/** Write a file's packets to the source of each played track. */
 import { AudioSource, EncodedSource, type MediaClock } from '../../api';
 import { OPUS_MIN_GAP_US, OPUS_SILENCE, OPUS_SILENCE_US, opusDurationUs } from '../common/opus';
 import { reasonOf } from '../common/paths';

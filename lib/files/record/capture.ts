@@ -72,7 +72,7 @@ export class Capture {
     }
   }
 
-  /** Plays the sound into an AudioSource, and dates its Opus back by the time that this took. */
+  /** Encodes the PCM as Opus through an AudioSource, and takes its delay off the timestamps. */
   async *#transcode(reader: TrackReader<PcmFrame<'s16'>>): AsyncIterable<CapturedFrame> {
     const encoder = new AudioSource({ bufferMs: READER_OPTIONS.maxAgeMs, overflow: 'drop-oldest' });
     let firstUs = Infinity;

@@ -9,8 +9,8 @@ const PCM_MIN_GAP_US = 250_000;
 const PCM_SILENCE_SECONDS = 0.02;
 
 /**
- * Lays audio end to end, each frame near its time. Most programs count samples and ignore
- * timestamps, so every pause and loss has to be there as silence.
+ * Puts audio frames end to end, each near its timestamp. Most programs count samples and ignore
+ * timestamps, so every pause and loss is filled with silence.
  */
 export class GaplessAudio {
   endUs = 0;

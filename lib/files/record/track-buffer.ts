@@ -10,7 +10,7 @@ const FRAME_OVERHEAD_BYTES = 512;
 
 const costInBytes = ({ data }: CapturedFrame) => data.length + FRAME_OVERHEAD_BYTES;
 
-/** The frames of one track that wait for the disk, and how far that track has come. */
+/** Buffers one track's frames until they are written, and estimates that track's clock. */
 export class TrackBuffer {
   /** Resolves when no more frames will come. */
   readonly done: Promise<void>;
@@ -81,19 +81,19 @@ export class TrackBuffer {
   }
 }
 
-/** A frame that is being repaired may come this much later than the others. */
+/** A frame that waits for a retransmission may arrive this much later than the others. */
 const MAX_LATENESS_US = 1_500_000;
 
 /**
- * The timestamp up to which all has arrived that will, as of `timeUs`. Each track is judged by its
- * own clock, since unrelated sources drift apart.
+ * The timestamp before which no more frames are expected, as of `timeUs`. Each track is judged by
+ * its own clock, since unrelated sources drift apart.
  */
 export function settledUntil(buffers: TrackBuffer[], timeUs: number): number {
   const leadingUs = Math.max(...buffers.map((buffer) => buffer.clockAt(timeUs)));
-  const isYoung = buffers.every(({ beganUs }) => timeUs - beganUs < MAX_LATENESS_US);
+  const hasJustBegun = buffers.every(({ beganUs }) => timeUs - beganUs < MAX_LATENESS_US);
   const settled = buffers.map((buffer) => {
     if (buffer.ended) return leadingUs + MAX_LATENESS_US;
-    if (buffer.beganUs === Infinity) return isYoung ? -Infinity : leadingUs - MAX_LATENESS_US;
+    if (buffer.beganUs === Infinity) return hasJustBegun ? -Infinity : leadingUs - MAX_LATENESS_US;
     return Math.max(buffer.latestUs, buffer.clockAt(timeUs) - MAX_LATENESS_US);
   });
   const overflowing = buffers.filter(({ full }) => full).map(({ latestUs }) => latestUs);

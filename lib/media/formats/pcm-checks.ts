@@ -32,7 +32,7 @@ export function checkOpus(channels: number, options?: OpusOptions): PcmSourceSet
   };
 }
 
-/** Of all channels together. */
+/** The size of one sample of every channel. */
 export function bytesPerSample({ channels, format }: PcmFormat): number {
   return channels * SAMPLE_ARRAYS[format].BYTES_PER_ELEMENT;
 }

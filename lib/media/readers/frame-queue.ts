@@ -65,7 +65,7 @@ export class FrameQueue<Frame extends { timestamp: number }>
     this.#events.closed();
   }
 
-  /** Its layer may have been withdrawn, or have become the main one. */
+  /** Looks its layer up again, which the peer may have withdrawn or made the main one. */
   trackChanged(): void {
     if (this.closed) return;
     const layer = this.#track.finished ? undefined : this.#track.source.findLayer(this.#rid);

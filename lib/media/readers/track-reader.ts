@@ -13,9 +13,9 @@ export interface TrackReader<T> extends AsyncIterableIterator<T> {
 export interface TrackQueue<T> {
   readonly dropped: number;
   readonly closed: boolean;
-  /** Why it has closed itself. */
+  /** The error with which the queue has closed itself, if any. */
   readonly failure?: Error;
-  /** After `undefined`, the next item raises `readable`. */
+  /** Undefined if the queue is empty. `readable` is then called when an item arrives. */
   take(): T | undefined;
   close(): void;
 }
@@ -45,7 +45,7 @@ class QueueReader<T> implements TrackReader<T> {
   readonly #keepAlive: KeepAlive | undefined;
   /** For the next `next()` to throw. */
   #unreported: { reason: unknown } | undefined;
-  /** When it began to hand out items without waiting for a task. */
+  /** When it last began to return items without yielding to the event loop. */
   #runStartMs: number | undefined;
 
   constructor(open: OpenQueue<T>, { signal, keepsAlive }: ReaderSettings) {

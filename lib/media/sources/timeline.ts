@@ -1,9 +1,9 @@
 import { expected } from '../../platform/errors';
 import type { SharedOffset } from './media-clock';
 
-/** Less than this is reordering or jitter. More is a source that has started again. */
+/** A smaller step back is reordering or jitter. A larger one means that the source restarted. */
 const MAX_STEP_BACK_US = 1_000_000;
-/** How much further than real time one step may go. */
+/** A step that is this much longer than the time between its writes also counts as a restart. */
 const MAX_LEAP_US = 10_000_000;
 /** Keeps the frames on either side of a restart apart on the slowest RTP clock. */
 const RESTART_GAP_US = 1000;
@@ -30,7 +30,7 @@ export class Timeline {
     this.#sharedOffset = sharedOffset;
   }
 
-  /** Changes nothing, so that a frame which is then refused leaves no trace. */
+  /** Changes no state until `commit`, since the frame may yet be refused. */
   map(timestamp: number, now: number): MappedTimestamp {
     const offset = this.#offsetFor(timestamp, now);
     return { timestamp, writtenAt: now, offset, time: Math.max(0, Math.round(timestamp + offset)) };

@@ -9,13 +9,13 @@ import type { Track } from './track';
 
 export type RTCDegradationPreference = 'balanced' | 'maintain-framerate' | 'maintain-resolution';
 
-/** What one encoding of a sender asks of its track. */
+/** What one encoding of a sender needs from the source of its track. */
 export interface EncodingConstraints {
   /** Present only in simulcast. */
   rid?: string;
-  /** The first encoding, which is all that a track without layers is sent on. */
+  /** Whether it is the first encoding, the only one that a source without layers is sent on. */
   primary: boolean;
-  /** Those that the peer takes, the preferred one first. */
+  /** The formats that the peer accepts, the preferred one first. */
   formats: Format[];
   scaleResolutionDownBy: number;
   maxFramerate?: number;
@@ -28,13 +28,16 @@ export interface SourceOutput {
   readonly native: NativeTrack;
   /** What its encoder adds to `outbound-rtp`. */
   encoderStats?(): VideoEncoderStats | undefined;
-  /** Called once, when the encoding has moved on. */
+  /** Called once, when the encoding no longer uses this output. */
   release?(): void;
 }
 
-/** What a track and its clones have in common: the frames of one source or one receiver. */
+/**
+ * A track's source in the W3C sense, which its clones share: the frames of one receiver, or of a
+ * local source such as an AudioSource.
+ */
 export class TrackSource {
-  /** Those that have not been stopped. */
+  /** Its tracks that have not been stopped. */
   readonly tracks = new Set<Track>();
   muted = false;
   ended = false;
@@ -42,15 +45,15 @@ export class TrackSource {
   formats: Format[] = [];
   /** Goes up when the formats or the layers change. */
   revision = 0;
-  /** It is given raw pictures or PCM, and encodes them itself. */
+  /** Whether it is given raw pictures or PCM, and encodes them itself. */
   readonly encodes: boolean = false;
-  /** Whatever must live for as long as one of the tracks does. */
+  /** The public object of a local source, which its tracks keep from being collected. */
   owner: object | undefined;
-  /** Raises `warning` on the connection or the source that feeds it. */
+  /** Fires `warning` on the receiving connection, or on the owner. */
   warn: (code: string, message: string) => void = () => {};
-  /** The layers that a peer has announced. Undefined for a source, which may yet write any. */
+  /** The rids that the peer has announced. Undefined for a local source, which may write any. */
   announcedRids: string[] | undefined;
-  /** The connection that feeds it, on whose I/O thread its native tracks live. */
+  /** The receiving connection, on whose I/O thread its native tracks live. */
   receivedBy: NativeConnection | undefined;
   #mainRid: string | undefined;
   #native: NativeTrack | undefined;
@@ -71,7 +74,7 @@ export class TrackSource {
     return (this.#native ??= this.createLayer(undefined));
   }
 
-  /** The simulcast layer that `native` carries, for those who name none. */
+  /** The simulcast layer that `native` carries, which readers get by default. */
   get mainRid(): string | undefined {
     return this.#mainRid;
   }
@@ -93,7 +96,9 @@ export class TrackSource {
     return layer;
   }
 
-  /** The layer that a user has named. */
+  /**
+   * Like `layer`, for a rid from the user. Throws if it is invalid or the peer does not send it.
+   */
   readLayer(rid: string | undefined): NativeTrack {
     const announced = this.announcedRids;
     if (rid === undefined || announced?.includes(rid)) return this.layer(rid);
@@ -105,12 +110,12 @@ export class TrackSource {
     );
   }
 
-  /** Undefined once the peer has withdrawn it. */
+  /** Like `layer`, but undefined if the peer no longer announces the rid. */
   findLayer(rid: string | undefined): NativeTrack | undefined {
     return rid === undefined || !this.announcedRids || this.#has(rid) ? this.layer(rid) : undefined;
   }
 
-  /** A peer may rename its layers without end. */
+  /** Bounds the native tracks, since a peer may announce new rids in every offer. */
   closeWithdrawnLayers(): void {
     for (const [rid, layer] of this.#layers) {
       if (rid !== this.#mainRid && this.announcedRids?.includes(rid)) continue;
@@ -121,8 +126,8 @@ export class TrackSource {
   }
 
   /**
-   * A sender asks again whenever the track or its constraints changes, and then releases the output before.
-   * No layer is made for it, since its peer may have chosen the name.
+   * A sender opens a new output whenever its track or constraints change, and then releases the old
+   * one. This never creates a layer, since the rid may have been chosen by the peer.
    */
   openOutput({ rid, primary }: EncodingConstraints): SourceOutput | undefined {
     const exists = rid !== undefined && this.#has(rid);
@@ -134,7 +139,7 @@ export class TrackSource {
     return new addon.Track(this.kind, undefined, this.receivedBy);
   }
 
-  /** For a subclass's constructor, which leaves nothing behind if it fails. */
+  /** For a subclass's constructor: closes the native track if `open` throws. */
   protected openOnNative<T>(open: (native: NativeTrack) => T): T {
     try {
       return open(this.native);

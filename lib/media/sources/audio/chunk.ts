@@ -3,7 +3,7 @@ import { checkBytes } from '../../../platform/arguments';
 import type { SampleFormat } from '../../formats/pcm';
 import { SAMPLE_ARRAYS } from '../../formats/pcm-checks';
 
-/** What speech services return unless asked for raw PCM. Each is too long to occur by chance. */
+/** File formats that speech services return by default. No signature is likely in real PCM. */
 const FILE_SIGNATURES = {
   WAV: /^RIFF.{4}WAVE/s,
   Ogg: /^OggS\0\x02/, // eslint-disable-line no-control-regex -- it is binary

@@ -2,7 +2,7 @@ import { TrackSource } from '../../tracks/track-source';
 import { addon } from '../../../native/addon';
 import type { NativePcmSource, PcmSourceSettings } from '../../../native/audio';
 
-/** The source of a source that takes PCM. It has no formats, as it makes whichever a peer prefers. */
+/** Behind the tracks of PCM sources. It lists no formats, since it encodes what a peer prefers. */
 export class PcmTrackSource extends TrackSource {
   override readonly encodes = true;
   readonly input: NativePcmSource;

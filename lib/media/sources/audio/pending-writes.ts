@@ -9,7 +9,7 @@ interface Write {
 
 /** The chunks that wait for room in a source's buffer, uncopied and in order. */
 export class PendingWrites {
-  /** In all of them together. */
+  /** The bytes that have yet to be taken, over all chunks. */
   bytes = 0;
   #first: Write | undefined;
   #last: Write | undefined;
@@ -29,7 +29,7 @@ export class PendingWrites {
     });
   }
 
-  /** Offers the chunks in turn until `take`, which returns how much it took, leaves something. */
+  /** Passes the chunks to `take`, which returns how many bytes it took, until one does not fit. */
   flush(take: (bytes: Uint8Array) => number): void {
     for (let write = this.#first; write; write = this.#first = write.next) {
       const left = write.size - write.offset;

@@ -29,7 +29,7 @@ export interface EncodedTrackSourceSettings {
 /** The frames of an `EncodedSource`, in their layers. */
 export class EncodedTrackSource extends TrackSource {
   readonly #settings: EncodedTrackSourceSettings;
-  /** Takes the writes without a rid, and until there is one, those with the first rid. */
+  /** Gets the writes without a rid. If the very first write has a rid, it is that rid's layer. */
   readonly #main: SourceLayer;
   readonly #named = new Map<string, SourceLayer>();
   readonly #timelines = new Map<string | undefined, Timeline>();

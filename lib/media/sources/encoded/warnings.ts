@@ -41,7 +41,7 @@ export function streamWarnings({
   ];
 }
 
-/** A viewer who takes no profile of the codec is told of by its connection. */
+/** Undefined if the viewer lacks the codec altogether, which its connection warns of. */
 export function profileWarning(stream: Format, agreed: Format[]): SourceWarning | undefined {
   const decoders = agreed.filter((format) => sameCodec(format, stream));
   if (decoders.length === 0 || decoders.some((format) => canDecode(format, stream))) {

@@ -27,7 +27,7 @@ export type Tuning = Pick<PictureEncoderSettings, 'maxBitrate' | 'bitratePolicy'
 
 type Variant = Omit<PictureEncoderSettings, keyof Tuning>;
 
-/** What `frames()` yields: it follows no link, so that a recording keeps its size. */
+/** The encoder behind `frames()`. It adapts to no network, so that a recording keeps its size. */
 const FOR_READERS: Variant = {
   codec: 'vp8',
   layers: 1,
@@ -42,7 +42,7 @@ interface SharedEncoder {
   senders: number;
 }
 
-/** The source of a source of pictures. Senders that constraints for the same share one encoder. */
+/** Behind the tracks of picture sources. Senders with equal constraints share one encoder. */
 export class PictureTrackSource extends TrackSource {
   override readonly encodes = true;
   readonly input: NativePictureSource;
@@ -68,7 +68,7 @@ export class PictureTrackSource extends TrackSource {
     this.#forReaders = this.#openEncoder(this.native, FOR_READERS);
   }
 
-  /** Its layers are its senders' alone, so a reader gets the whole picture under any name. */
+  /** Only senders scale it into simulcast layers, so a reader gets the full picture for any rid. */
   override layer(): NativeTrack {
     return this.native;
   }
@@ -94,7 +94,7 @@ export class PictureTrackSource extends TrackSource {
     this.input.close();
   }
 
-  /** With none in common it takes VP8, so that the sender raises `codec-mismatch`. */
+  /** Falls back to VP8 if no codec is in common, so that the sender warns of `codec-mismatch`. */
   #chooseCodec(formats: Format[]): Variant['codec'] {
     let problem: string | undefined;
     for (const format of formats) {

@@ -1,131 +1,192 @@
-import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { Association } from './data/association';
 import { addon, subscribe, unsubscribe, type NativeListener } from '../native/addon';
-import type { NativeCertificate, NativeConnection } from '../native/binding';
+import type { NativeConnection } from '../native/binding';
 import type { ConnectionEvent } from '../native/events';
-import { Descriptions } from './signaling/descriptions';
-import { IceRestart } from './negotiation/ice-restart';
-import { NegotiationNeeded } from './negotiation/negotiation-needed';
-import { Negotiator } from './negotiation/negotiator';
-import { RemoteTracks } from './negotiation/remote-tracks';
-import { MAX_UINT32 } from '../platform/arguments';
-import { domError } from '../platform/errors';
-import { fireWith } from '../platform/events';
+import { fire, fireWith } from '../platform/events';
 import { internal } from '../platform/interface';
-import { queueTask } from '../platform/tasks';
-import type { WarningEvent } from '../platform/warning-event';
-import { randomBytes } from '../platform/random';
-import { Transceivers } from './rtp/transceivers';
-import { StatsCollector } from './stats/collector';
-import { Transports } from './transport/transports';
+import { Lifecycle } from './base/lifecycle';
+import { Warnings } from './base/warnings';
 import {
   checkInitialConfiguration,
   updatedConfiguration,
   type Configuration,
 } from './configuration/configuration';
+import { Association } from './data/association';
 import type { SenderBandwidthEstimationEvent } from './events';
+import { CandidateReporter } from './ice/candidate-reporter';
+import { isNegotiationNeeded } from './negotiation/changes';
+import { DescriptionApplier } from './negotiation/description-applier';
+import { DescriptionFactory } from './negotiation/description-factory';
+import { IceRestart } from './negotiation/ice-restart';
+import { Negotiator } from './negotiation/negotiator';
+import { RemoteTracks } from './negotiation/remote-tracks';
+import { RtpSession } from './rtp/rtp-session';
+import { Transceivers } from './rtp/transceivers';
+import { Descriptions } from './signaling/descriptions';
+import { NegotiationNeeded } from './signaling/negotiation-needed';
 import { OperationsChain } from './signaling/operations-chain';
+import { StatsCollector } from './stats/collector';
 import { ConnectionStates } from './transport/connection-states';
+import { Transport } from './transport/transport';
+import { Transports } from './transport/transports';
 
-/** RFC 7022 section 4.2. */
-const CNAME_BYTES = 12;
-const MAX_REMEMBERED_WARNINGS = 256;
+/** A change to one of these takes effect with an ICE restart. */
+const GATHERING_KEYS = ['iceServers', 'iceTransportPolicy', 'network'] as const;
 
-/** The parts behind an RTCPeerConnection, and what they share. */
+/**
+ * Builds the parts behind an RTCPeerConnection, and routes the addon's events to them. No part sees
+ * this object: each is handed the parts below it that it uses, and callbacks for those above it.
+ */
 export class Connection implements NativeListener<ConnectionEvent> {
   readonly native: NativeConnection;
-  readonly certificate: NativeCertificate;
-  readonly cname = randomBytes(CNAME_BYTES).toString('base64');
-  /** The time on the addon's clock from which the timestamps of received frames count. */
-  readonly origin = addon.now();
+  readonly lifecycle = new Lifecycle();
+  readonly descriptions = new Descriptions(this.lifecycle);
+  readonly operations = new OperationsChain(this.lifecycle, () =>
+    this.negotiationNeeded.chainEmptied(),
+  );
+  readonly negotiationNeeded: NegotiationNeeded;
+  readonly states: ConnectionStates;
+  readonly association: Association;
+  readonly transceivers: Transceivers;
+  readonly stats: StatsCollector;
+  readonly negotiator: Negotiator;
 
-  readonly operations = new OperationsChain(this);
-  readonly descriptions = new Descriptions();
-  readonly negotiator = new Negotiator(this);
-  readonly negotiationNeeded = new NegotiationNeeded(this);
-  readonly restart = new IceRestart(this.descriptions);
-  readonly remoteTracks = new RemoteTracks(this);
-  readonly transceivers = new Transceivers(this);
-  readonly transports = new Transports(this);
-  readonly association = new Association(this);
-  readonly states = new ConnectionStates(this);
-  readonly stats = new StatsCollector(this);
+  readonly #target: EventTarget;
+  readonly #warnings: Warnings;
+  readonly #transports: Transports;
+  readonly #remoteTracks: RemoteTracks;
+  readonly #iceRestart = new IceRestart(this.descriptions);
+  #configuration: Configuration;
 
-  readonly #warnings = new Set<string>();
-  #lastSsrc = randomInt(MAX_UINT32);
+  /** @param target The RTCPeerConnection, on which the parts fire their events. */
+  constructor(target: EventTarget, initial: Configuration) {
+    checkInitialConfiguration(initial);
+    this.#target = target;
+    this.#configuration = initial;
+    const configuration = () => this.#configuration;
+    const { udpPort, tcpPort, iceLite = false } = initial.network ?? {};
+    const certificate = initial.certificates[0]?.[internal] ?? addon.takeCertificate();
+    const native = new addon.Connection(certificate, udpPort, tcpPort);
 
-  constructor(
-    readonly api: EventTarget,
-    public configuration: Configuration,
-  ) {
-    checkInitialConfiguration(configuration);
-    this.certificate = configuration.certificates[0]?.[internal] ?? addon.takeCertificate();
-    const { udpPort, tcpPort } = configuration.network ?? {};
-    this.native = new addon.Connection(this.certificate, udpPort, tcpPort);
-    subscribe(this.native.id, this);
+    const { lifecycle, descriptions, operations } = this;
+    const iceRestart = this.#iceRestart;
+    const warnings = new Warnings(target, lifecycle);
+    const negotiationNeeded: NegotiationNeeded = new NegotiationNeeded({
+      target,
+      operations,
+      descriptions,
+      isNeeded: () => isNegotiationNeeded(descriptions, transceivers, association, iceRestart),
+    });
+
+    const reporter = new CandidateReporter({ target, lifecycle, warnings, descriptions });
+    const states: ConnectionStates = new ConnectionStates(target, lifecycle, () => transports.all);
+    const transports = new Transports(
+      configuration,
+      (mid) => new Transport({ native, lifecycle, states, reporter }, mid),
+    );
+
+    const association = new Association({
+      native,
+      target,
+      lifecycle,
+      warnings,
+      negotiationNeeded,
+      transports,
+    });
+    const transceivers = new Transceivers({
+      session: new RtpSession(native),
+      lifecycle,
+      warnings,
+      operations,
+      negotiationNeeded,
+      isConnected: () => states.connection === 'connected',
+      getStats: (selector) => this.stats.collect(selector),
+    });
+
+    const remoteTracks = new RemoteTracks(target, lifecycle);
+    this.negotiator = new Negotiator({
+      lifecycle,
+      descriptions,
+      transports,
+      factory: new DescriptionFactory({
+        transceivers,
+        transports,
+        association,
+        descriptions,
+        certificate,
+        iceRestart,
+        iceLite,
+      }),
+      applier: new DescriptionApplier({
+        transceivers,
+        transports,
+        association,
+        descriptions,
+        remoteTracks,
+        warnings,
+      }),
+      configuration,
+      onApplied: (stateChanged) => this.#descriptionApplied(stateChanged),
+    });
+    this.stats = new StatsCollector({
+      native,
+      certificate,
+      lifecycle,
+      transports,
+      transceivers,
+      association,
+    });
+
+    this.native = native;
+    this.negotiationNeeded = negotiationNeeded;
+    this.states = states;
+    this.association = association;
+    this.transceivers = transceivers;
+    this.#warnings = warnings;
+    this.#transports = transports;
+    this.#remoteTracks = remoteTracks;
+    subscribe(native.id, this);
   }
 
-  get closed(): boolean {
-    return this.descriptions.state === 'closed';
-  }
-
-  checkOpen(): void {
-    if (this.closed) throw domError('InvalidStateError', 'The connection is closed');
-  }
-
-  /** Resolves in a later task, or never if the connection has been closed by then. */
-  nextStep(): Promise<void> {
-    return new Promise((resolve) => queueTask(() => this.closed || resolve()));
-  }
-
-  /** Counts up from a random start, so that no two senders can draw the same. It skips 0. */
-  allocateSsrc(): number {
-    return (this.#lastSsrc = (this.#lastSsrc % MAX_UINT32) + 1);
+  get configuration(): Configuration {
+    return this.#configuration;
   }
 
   setConfiguration(given: Configuration): void {
-    this.checkOpen();
-    const old = this.configuration;
+    this.lifecycle.checkOpen();
+    const old = this.#configuration;
     const next = updatedConfiguration(old, given, this.negotiator.hasSetLocalDescription);
-    this.configuration = next;
-    const gatheringKeys = ['iceServers', 'iceTransportPolicy', 'network'] as const;
-    if (gatheringKeys.some((key) => !isDeepStrictEqual(old[key], next[key])))
-      this.restart.outdate();
+    this.#configuration = next;
+    if (GATHERING_KEYS.some((key) => !isDeepStrictEqual(old[key], next[key]))) {
+      this.#iceRestart.outdate();
+    }
   }
 
-  /** Fires `warning` in a later task, unless it would repeat an earlier one. */
-  warnOnce(code: string, message: string): void {
-    if (this.#warnings.has(message)) return;
-    if (this.#warnings.size >= MAX_REMEMBERED_WARNINGS) this.#warnings.clear();
-    this.#warnings.add(message);
-    queueTask(() => this.handleEvent({ type: 'warning', code, message }));
+  restartIce(): void {
+    this.#iceRestart.request();
+    this.negotiationNeeded.update();
   }
 
   /** Fires nothing but the `ended` of remote tracks, and a warning if it discards messages. */
   close(): void {
-    if (this.closed) return;
-    this.descriptions.state = 'closed';
+    if (this.lifecycle.closed) return;
+    this.lifecycle.close();
     this.states.close();
-    // First, so that the peer hears the goodbyes of transports that are still whole.
+    // Before the parts, so that the peer is told of the close while the transports still exist.
     this.native.close();
     this.operations.close();
     for (const transceiver of this.transceivers.all) transceiver.stop();
     this.association.close();
-    this.transports.close();
+    this.#transports.close();
   }
 
   handleEvent(event: ConnectionEvent): void {
     if (event.type === 'closed') return unsubscribe(this.native.id);
     if (event.type === 'stats') return this.stats.deliver(event.stats);
     if (event.type === 'flushed') return this.association.flushed(event.ticket, event.result);
-    if (this.closed && !(event.type === 'warning' && event.code === 'data-discarded')) return;
+    if (event.type === 'warning') return this.#warnings.fire(event.code, event.message);
+    if (this.lifecycle.closed) return;
     switch (event.type) {
-      case 'warning':
-        return fireWith<WarningEvent>(this.api, event.type, {
-          code: event.code,
-          message: event.message,
-        });
       case 'sctpconnected':
         return this.association.connected(event.maxChannels);
       case 'sctpclosed':
@@ -135,8 +196,16 @@ export class Connection implements NativeListener<ConnectionEvent> {
       case 'senderbandwidthestimation': {
         const { txBytes, rxBytes, txPackets, rxPackets, durationMs, targetBitrate } = event;
         const fields = { txBytes, rxBytes, txPackets, rxPackets, durationMs, targetBitrate };
-        return fireWith<SenderBandwidthEstimationEvent>(this.api, event.type, fields);
+        return fireWith<SenderBandwidthEstimationEvent>(this.#target, event.type, fields);
       }
     }
+  }
+
+  #descriptionApplied(stateChanged: boolean): void {
+    // The description may have added or removed transports.
+    this.states.updateLater();
+    if (this.descriptions.state === 'stable') this.negotiationNeeded.reset();
+    if (stateChanged) fire(this.#target, 'signalingstatechange');
+    this.#remoteTracks.fireEvents();
   }
 }

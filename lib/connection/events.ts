@@ -1,10 +1,10 @@
+import type { WarningEvent } from '../platform/warning-event';
 import type { RTCDataChannelEvent } from './data/rtc-data-channel-event';
 import type { RTCPeerConnectionIceErrorEvent } from './ice/rtc-peer-connection-ice-error-event';
 import type { RTCPeerConnectionIceEvent } from './ice/rtc-peer-connection-ice-event';
-import type { WarningEvent } from '../platform/warning-event';
 import type { RTCTrackEvent } from './rtp/rtc-track-event';
 
-/** What transport-wide feedback says of one stretch of time, and what follows from it. */
+/** What TWCC feedback reports for one interval, and the target bitrate that results. */
 export interface SenderBandwidthEstimationEvent extends Event {
   /** What was sent. */
   readonly txBytes: number;

@@ -1,13 +1,31 @@
 import { MEDIA_KINDS } from '../codecs/supported';
+import { toStreams, type MediaStream } from '../media/tracks/media-stream';
+import { MediaStreamTrack } from '../media/tracks/media-stream-track';
+import { nullable, requireArgument, toDictionary, toEnum, toInstance } from '../platform/arguments';
+import { listenersChanged, TypedEventTarget, type EventHandler } from '../platform/event-target';
+import { defineEventTarget } from '../platform/events';
+import { internal } from '../platform/interface';
+import { rejecting } from '../platform/tasks';
+import { DIRECTIONS } from '../sdp/direction';
+import { toConfiguration, type RTCConfiguration } from './configuration/configuration';
+import {
+  generateCertificate,
+  type RTCCertificate,
+  type RTCCertificateAlgorithm,
+} from './configuration/rtc-certificate';
+import { Connection } from './connection';
 import { toChannelOptions, type RTCDataChannelInit } from './data/channel-init';
 import type { RTCDataChannel } from './data/rtc-data-channel';
 import type { RTCSctpTransport } from './data/rtc-sctp-transport';
+import type { RTCPeerConnectionEventMap as Events } from './events';
 import { toCandidateInit, type RTCIceCandidateInit } from './ice/rtc-ice-candidate';
-import { toStreams, type MediaStream } from '../media/tracks/media-stream';
-import { MediaStreamTrack } from '../media/tracks/media-stream-track';
-import { addCandidate } from './negotiation/add-candidate';
-import type { RTCSignalingState } from './signaling/descriptions';
 import type { RTCOfferOptions } from './negotiation/negotiator';
+import { toEncodings } from './rtp/encodings';
+import type { RTCRtpTransceiverInit } from './rtp/parameters';
+import type { RTCRtpReceiver } from './rtp/rtc-rtp-receiver';
+import { RTCRtpSender } from './rtp/rtc-rtp-sender';
+import type { RTCRtpTransceiver } from './rtp/rtc-rtp-transceiver';
+import type { RTCSignalingState } from './signaling/descriptions';
 import {
   toDescriptionInit,
   toSdpType,
@@ -15,26 +33,7 @@ import {
   type RTCSessionDescription,
   type RTCSessionDescriptionInit,
 } from './signaling/rtc-session-description';
-import { nullable, requireArgument, toDictionary, toEnum, toInstance } from '../platform/arguments';
-import { listenersChanged, TypedEventTarget, type EventHandler } from '../platform/event-target';
-import { defineEventTarget } from '../platform/events';
-import { internal } from '../platform/interface';
-import { rejecting } from '../platform/tasks';
-import { toEncodings } from './rtp/encodings';
-import type { RTCRtpTransceiverInit } from './rtp/parameters';
-import type { RTCRtpReceiver } from './rtp/rtc-rtp-receiver';
-import { RTCRtpSender } from './rtp/rtc-rtp-sender';
-import type { RTCRtpTransceiver } from './rtp/rtc-rtp-transceiver';
-import { DIRECTIONS } from '../sdp/direction';
 import type { RTCStatsReport } from './stats-report/rtc-stats-report';
-import { toConfiguration, type RTCConfiguration } from './configuration/configuration';
-import { Connection } from './connection';
-import type { RTCPeerConnectionEventMap as Events } from './events';
-import {
-  generateCertificate,
-  type RTCCertificate,
-  type RTCCertificateAlgorithm,
-} from './configuration/rtc-certificate';
 import type {
   RTCIceConnectionState,
   RTCIceGatheringState,
@@ -70,27 +69,27 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
   }
 
   get localDescription(): RTCSessionDescription | null {
-    return this.#connection.descriptions.latest('local')?.shown ?? null;
+    return this.#connection.descriptions.latest('local')?.api ?? null;
   }
 
   get currentLocalDescription(): RTCSessionDescription | null {
-    return this.#connection.descriptions.current.local?.shown ?? null;
+    return this.#connection.descriptions.current.local?.api ?? null;
   }
 
   get pendingLocalDescription(): RTCSessionDescription | null {
-    return this.#connection.descriptions.pending.local?.shown ?? null;
+    return this.#connection.descriptions.pending.local?.api ?? null;
   }
 
   get remoteDescription(): RTCSessionDescription | null {
-    return this.#connection.descriptions.latest('remote')?.shown ?? null;
+    return this.#connection.descriptions.latest('remote')?.api ?? null;
   }
 
   get currentRemoteDescription(): RTCSessionDescription | null {
-    return this.#connection.descriptions.current.remote?.shown ?? null;
+    return this.#connection.descriptions.current.remote?.api ?? null;
   }
 
   get pendingRemoteDescription(): RTCSessionDescription | null {
-    return this.#connection.descriptions.pending.remote?.shown ?? null;
+    return this.#connection.descriptions.pending.remote?.api ?? null;
   }
 
   get signalingState(): RTCSignalingState {
@@ -129,7 +128,7 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
     return rejecting(() => {
       const { operations, negotiator, transceivers } = this.#connection;
       const given = toDictionary(options, 'options');
-      this.#connection.checkOpen();
+      this.#connection.lifecycle.checkOpen();
       const legacy = { audio: given.offerToReceiveAudio, video: given.offerToReceiveVideo };
       for (const kind of MEDIA_KINDS) {
         if (legacy[kind] !== undefined) transceivers.offerToReceive(kind, Boolean(legacy[kind]));
@@ -170,13 +169,13 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
       if (init.candidate !== '' && init.sdpMid === null && init.sdpMLineIndex === null) {
         throw new TypeError('A candidate that is not empty needs an sdpMid or an sdpMLineIndex');
       }
-      return this.#connection.operations.chain(() => addCandidate(this.#connection, init));
+      const { operations, negotiator } = this.#connection;
+      return operations.chain(() => negotiator.addCandidate(init));
     });
   }
 
   restartIce(): void {
-    this.#connection.restart.request();
-    this.#connection.negotiationNeeded.update();
+    this.#connection.restartIce();
   }
 
   getSenders(): RTCRtpSender[] {
@@ -194,7 +193,7 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
   addTrack(track: MediaStreamTrack, ...streams: MediaStream[]): RTCRtpSender {
     const checkedTrack = toInstance(track, MediaStreamTrack, 'track')[internal];
     const checkedStreams = toStreams(streams);
-    this.#connection.checkOpen();
+    this.#connection.lifecycle.checkOpen();
     const sender = this.#connection.transceivers.addTrack(checkedTrack, checkedStreams);
     this.#connection.negotiationNeeded.update();
     return sender.api;
@@ -202,7 +201,7 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
 
   removeTrack(sender: RTCRtpSender): void {
     const checked = toInstance(sender, RTCRtpSender, 'sender')[internal];
-    this.#connection.checkOpen();
+    this.#connection.lifecycle.checkOpen();
     this.#connection.transceivers.removeTrack(checked);
   }
 
@@ -219,7 +218,7 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
       encodings: toEncodings(sendEncodings, 'sendEncodings'),
     };
     const { transceivers, negotiationNeeded } = this.#connection;
-    this.#connection.checkOpen();
+    this.#connection.lifecycle.checkOpen();
     const transceiver = transceivers.create({ ...checked, track, origin: 'addTransceiver' });
     negotiationNeeded.update();
     return transceiver.api;
@@ -228,7 +227,7 @@ export class RTCPeerConnection extends TypedEventTarget<Events> {
   createDataChannel(label: string, options: RTCDataChannelInit = {}): RTCDataChannel {
     requireArgument(arguments.length, 'label');
     const checked = toChannelOptions(label, options);
-    this.#connection.checkOpen();
+    this.#connection.lifecycle.checkOpen();
     return this.#connection.association.createChannel(checked).api;
   }
 

@@ -1,6 +1,6 @@
 /**
- * Calls `closed` after each `close()` of the target, and returns the target. It is for those who
- * own a connection that users may close too, since the standard fires no event for that.
+ * Calls `closed` after each `close()` of the target, and returns the target. The standard fires no
+ * event for `close()`, so this is how a connection's owner learns that the user has closed it.
  */
 export function afterClose<T extends { close(): void }>(target: T, closed: () => void): T {
   const close = target.close.bind(target);

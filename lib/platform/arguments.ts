@@ -115,7 +115,7 @@ export function checkBytes(value: unknown, name: string): Uint8Array {
   return bytes;
 }
 
-/** A dictionary has no key for a member that is absent. */
+/** Drops the members that are undefined, since a Web IDL dictionary has no key for them. */
 export function present<T extends object>(members: T): T {
   const kept = {} as T;
   for (const name of Object.keys(members) as (keyof T)[]) {

@@ -5,6 +5,8 @@ const PRIORITIES = ['very-low', 'low', 'medium', 'high'] as const;
 
 export type RTCPriorityType = (typeof PRIORITIES)[number];
 
+export const DEFAULT_PRIORITY: RTCPriorityType = 'low';
+
 export function toPriority(value: RTCPriorityType | undefined): RTCPriorityType | undefined {
   return optional(value, (given) => toEnum(given, PRIORITIES, 'priority'));
 }

@@ -4,7 +4,7 @@ import { randomFillSync } from 'node:crypto';
 const POOL_BYTES = 1024;
 let pool = Buffer.alloc(0);
 
-/** Up to 1,024 bytes that nobody else has been given. */
+/** Up to 1,024 cryptographically random bytes. */
 export function randomBytes(count: number): Buffer {
   if (pool.length < count) pool = randomFillSync(Buffer.alloc(POOL_BYTES));
   const taken = pool.subarray(0, count);

@@ -4,7 +4,7 @@ import { checkLength, joinLines, splitSdp, words, type Block } from './lines';
 import type { Description, Section } from './model';
 import { parseSdp } from './parse';
 
-/** The likeliest to reach a peer that looks no further, first (RFC 8839 section 4.2.1.2). */
+/** The preference for the default candidate, which goes in `m=` and `c=` (RFC 8839 section 4.2.1.2). */
 const DEFAULT_CANDIDATE_TYPES = ['relay', 'srflx', 'host'];
 
 function defaultCandidate(section: Section): Candidate | undefined {
@@ -62,7 +62,7 @@ export class SdpDocument {
     return typeof mid === 'string' ? this.sections[this.indexOf(mid)] : undefined;
   }
 
-  /** For a section that its text accepts, but that we cannot use. */
+  /** Marks a section that we cannot use as rejected. The text stays as it is. */
   reject(section: Section): void {
     section.rejected = true;
     this.#groups = undefined;

@@ -50,7 +50,7 @@ function parseLine(text: string, number: number): Line {
   const type = text.slice(0, 2).toLowerCase();
   if (type !== 'a=') return { number, text, key: type, value: text.slice(2).trim() };
   const [name, value] = cut(text.slice(2), ':');
-  // No attribute may pass for a line of another type.
+  // So that an attribute such as `a=m=` cannot be mistaken for an `m=` line.
   return { number, text, key: name.includes('=') ? '' : name.toLowerCase(), value };
 }
 
@@ -77,7 +77,7 @@ export function splitSdp(sdp: string): { session: Line[]; blocks: Block[] } {
   return { session, blocks };
 }
 
-/** Whatever its parts hold, each line stays one line. */
+/** A line break inside a value cannot start a new line. */
 export function joinLines(lines: string[]): string {
   return lines.map((line) => `${line.replace(/[\r\n\0]/g, ' ')}\r\n`).join('');
 }

@@ -1,4 +1,4 @@
-/** What a session description means to us. What we do not know is not here. */
+/** A parsed session description. Attributes that we do not use are left out. */
 import type { Direction } from './direction';
 
 export interface Description {
@@ -21,7 +21,7 @@ export interface Section {
   rejected: boolean;
 
   ice?: IceCredentials;
-  /** Each from `candidate:` on. */
+  /** The attributes without their `a=`, so each begins with `candidate:`. */
   candidates: string[];
   endOfCandidates: boolean;
   fingerprints: Fingerprint[];
@@ -36,7 +36,7 @@ export interface Section {
   msid?: Msid;
   cname?: string;
   streams: RtpStream[];
-  /** The simulcast layers that its writer sends and takes, the preferred one first (RFC 8853). */
+  /** The simulcast layers that its author sends and receives, by preference (RFC 8853). */
   sendRids: string[];
   receiveRids: string[];
 
@@ -70,7 +70,7 @@ export type Setup = (typeof SETUPS)[number];
 export const FEEDBACK = ['goog-remb', 'transport-cc', 'ccm fir', 'nack', 'nack pli'] as const;
 export type Feedback = (typeof FEEDBACK)[number];
 
-/** A codec, apart from the number that a session gives it. */
+/** A codec without its payload type. */
 export interface Format {
   /** As it was written: compare without regard to case. */
   name: string;

@@ -113,7 +113,7 @@ function parseStreams(ssrcs: Set<number>, groups: string[]): RtpStream[] {
   return [...streams.values()];
 }
 
-/** Who sends in a section (RFC 5576 and RFC 8830). */
+/** The SSRCs, CNAME and msid of a section (RFC 5576 and RFC 8830). */
 export function parseSources(attributes: Attributes): Pick<Section, 'streams' | 'cname' | 'msid'> {
   const ssrcs = new Set<number>();
   const sourceMsids: string[] = [];

@@ -1,5 +1,5 @@
-/** From text to a description, accepting whatever has one clear meaning. Time is linear. */
-import { MAX_FINGERPRINTS } from '../native/binding';
+/** From text to a description, accepting whatever has one clear meaning. Runs in linear time. */
+import type * as native from '../native/binding';
 import { MAX_UINT16, present } from '../platform/arguments';
 import { parseCandidate } from './candidate';
 import { DIRECTIONS } from './direction';
@@ -47,6 +47,9 @@ function parseFingerprint(line: Line): Fingerprint | undefined {
   return { algorithm, digest };
 }
 
+/** The addon's limit. Its type makes the compiler check that the two are equal. */
+const MAX_FINGERPRINTS: typeof native.MAX_FINGERPRINTS = 8;
+
 /** Only the strongest hash counts (RFC 8122 section 5). */
 function parseFingerprints(attributes: Attributes): Fingerprint[] | undefined {
   let strongest: Fingerprint[] | undefined;
@@ -60,7 +63,7 @@ function parseFingerprints(attributes: Attributes): Fingerprint[] | undefined {
   return strongest?.slice(0, MAX_FINGERPRINTS);
 }
 
-/** What may stand in a section or, for every section, in the session. */
+/** The attributes that a section inherits from the session level, unless it has its own. */
 type Inheritable = Partial<Section & IceCredentials>;
 
 function parseInheritable(attributes: Attributes, session: Inheritable = {}): Inheritable {

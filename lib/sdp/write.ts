@@ -1,5 +1,5 @@
 /** From a description to text, laid out as JSEP (RFC 8829 section 5.2) has it. */
-import { MAX_CHANNELS } from '../native/binding';
+import type * as native from '../native/binding';
 import { joinLines } from './lines';
 import {
   DATA_CHANNEL_FORMAT,
@@ -11,6 +11,8 @@ import {
   type Section,
 } from './model';
 
+/** The addon's limit. Its type makes the compiler check that the two are equal. */
+const SCTP_STREAMS: typeof native.MAX_CHANNELS = 2048;
 /** The port of a section that has no candidate yet. */
 const DISCARD_PORT = 9;
 
@@ -78,7 +80,7 @@ function addSctp(lines: string[], { sctp, formats }: Section): void {
   lines.push(
     formats[0] === DATA_CHANNEL_FORMAT
       ? `a=sctp-port:${sctp.port}`
-      : `a=sctpmap:${sctp.port} ${DATA_CHANNEL_FORMAT} ${MAX_CHANNELS}`,
+      : `a=sctpmap:${sctp.port} ${DATA_CHANNEL_FORMAT} ${SCTP_STREAMS}`,
   );
   if (sctp.maxMessageSize !== undefined) lines.push(`a=max-message-size:${sctp.maxMessageSize}`);
   if (sctp.init) lines.push(`a=sctp-init:${sctp.init}`);
@@ -100,7 +102,7 @@ export function writeHead({ sessionId, sessionVersion }: Origin): string {
   return joinLines(['v=0', `o=- ${sessionId} ${sessionVersion} IN IP4 127.0.0.1`, 's=-', 't=0 0']);
 }
 
-/** All that follows the head. */
+/** Everything after the lines of `writeHead`. */
 export function writeBody(description: Omit<Description, keyof Origin>): string {
   const lines: string[] = [];
   if (description.iceLite) lines.push('a=ice-lite');

@@ -1,4 +1,3 @@
-import { parseServerUrl } from './server-url';
 import {
   isObject,
   optional,
@@ -14,6 +13,7 @@ import {
 import { domError, quote } from '../../platform/errors';
 import { toNetworkSettings, type NetworkSettings } from './network-settings';
 import { RTCCertificate } from './rtc-certificate';
+import { parseServerUrl } from './server-url';
 
 const BUNDLE_POLICIES = ['balanced', 'max-compat', 'max-bundle'] as const;
 const TRANSPORT_POLICIES = ['relay', 'all'] as const;

@@ -1,5 +1,9 @@
-import type { Connection } from '../connection';
-import { MAX_CHANNELS, MAX_MESSAGE_BYTES, type NativeId } from '../../native/binding';
+import {
+  MAX_CHANNELS,
+  MAX_MESSAGE_BYTES,
+  type NativeId,
+  type NativeConnection,
+} from '../../native/binding';
 import type { FlushResult } from '../../native/events';
 import type { ChannelSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';
@@ -10,8 +14,12 @@ import { RTCError } from '../../platform/rtc-error';
 import { queueTask } from '../../platform/tasks';
 import type { SdpDocument } from '../../sdp/document';
 import type { Section } from '../../sdp/model';
+import type { Lifecycle } from '../base/lifecycle';
+import type { Warnings } from '../base/warnings';
+import type { NegotiationNeeded } from '../signaling/negotiation-needed';
 import type { Transport } from '../transport/transport';
-import { Channel, channelFailure } from './channel';
+import type { Transports } from '../transport/transports';
+import { Channel, channelFailure, type ChannelOwner } from './channel';
 import { checkChannelOptions, type ChannelOptions } from './channel-init';
 import { Flushes, flushFailure } from './flushes';
 import { RTCDataChannelEvent } from './rtc-data-channel-event';
@@ -29,21 +37,40 @@ interface Sctp extends SctpState {
   started: boolean;
 }
 
+export interface AssociationDeps {
+  readonly native: NativeConnection;
+  /** Where `datachannel` fires. */
+  readonly target: EventTarget;
+  readonly lifecycle: Lifecycle;
+  readonly warnings: Warnings;
+  readonly negotiationNeeded: NegotiationNeeded;
+  readonly transports: Transports;
+}
+
 /** A connection's data channels, and the SCTP association that carries them. */
-export class Association {
+export class Association implements ChannelOwner {
   readonly channels = new Set<Channel>();
   readonly counters = { dataChannelsOpened: 0, dataChannelsClosed: 0 };
   readonly snap = new Snap();
-  /** Whether offers need a section for data. */
-  wanted = false;
   sctp: Sctp | undefined;
 
+  readonly #deps: AssociationDeps;
   readonly #streams = new Map<number, Channel>();
   #flushes: Flushes | undefined;
   #nextSerial = 0;
-  #heldBackClose: (() => void) | undefined;
+  /** Whether the application has created a channel since data was last rejected. */
+  #wanted = false;
+  /** Set if the association closed while a pending offer was moving it. A rollback runs it. */
+  #deferredClose: (() => void) | undefined;
 
-  constructor(readonly connection: Connection) {}
+  constructor(deps: AssociationDeps) {
+    this.#deps = deps;
+  }
+
+  /** Whether the next offer has to add a section for data. */
+  get needsSection(): boolean {
+    return this.#wanted && !this.sctp;
+  }
 
   get maxMessageSize(): number {
     return this.sctp?.maxMessageSize ?? 0;
@@ -63,9 +90,9 @@ export class Association {
 
     const channel = this.#add(present({ ...options, streamId }));
     if (this.sctp?.started) this.#open(channel);
-    if (!this.wanted) {
-      this.wanted = true;
-      this.connection.negotiationNeeded.update();
+    if (!this.#wanted) {
+      this.#wanted = true;
+      this.#deps.negotiationNeeded.update();
     }
     return channel;
   }
@@ -79,13 +106,13 @@ export class Association {
   }
 
   async flush(): Promise<void> {
-    this.connection.checkOpen();
+    this.#deps.lifecycle.checkOpen();
     const reading = [...this.channels].flatMap((channel) => channel.reliableBlobs ?? []);
     if (reading.length > 0) {
       const handedOver = await Promise.all(reading.map((blobs) => blobs.handedOver()));
-      if (handedOver.includes(false) || this.connection.closed) throw flushFailure('lost');
+      if (handedOver.includes(false) || this.#deps.lifecycle.closed) throw flushFailure('lost');
     }
-    return (this.#flushes ??= new Flushes(this.connection.native)).add();
+    return (this.#flushes ??= new Flushes(this.#deps.native)).add();
   }
 
   flushed(ticket: number, result: FlushResult): void {
@@ -114,7 +141,7 @@ export class Association {
     this.propose(local.mid, transport, remote);
     if (!this.sctp || this.sctp.started || !local.sctp || !remote.sctp) return;
     this.sctp.started = true;
-    this.connection.native.startSctp({
+    this.#deps.native.startSctp({
       transport: transport.id,
       localPort: local.sctp.port,
       remotePort: remote.sctp.port,
@@ -134,10 +161,10 @@ export class Association {
   reject(): void {
     const { sctp } = this;
     if (!sctp) return;
-    if (sctp.started) this.connection.native.stopSctp();
+    if (sctp.started) this.#deps.native.stopSctp();
     this.snap.stop();
-    this.sctp = this.#heldBackClose = undefined;
-    this.wanted = false;
+    this.sctp = this.#deferredClose = undefined;
+    this.#wanted = false;
     const channels = [...this.channels];
     for (const channel of channels) this.forget(channel);
     const error = channelFailure('The section for data channels was rejected');
@@ -146,14 +173,14 @@ export class Association {
 
   rollback(): void {
     if (!this.sctp?.started) this.sctp = undefined;
-    if (this.#heldBackClose) queueTask(this.#heldBackClose);
-    this.#heldBackClose = undefined;
+    if (this.#deferredClose) queueTask(this.#deferredClose);
+    this.#deferredClose = undefined;
   }
 
   close(): void {
     if ([...this.channels].some((channel) => channel.reliableBlobs)) {
       const message = 'closed while a Blob was being read; await flush() first';
-      this.connection.warnOnce('data-discarded', message);
+      this.#deps.warnings.queueOnce('data-discarded', message);
     }
     for (const channel of this.channels) channel.closeSilently();
     if (this.sctp) this.sctp.state = 'closed';
@@ -168,11 +195,12 @@ export class Association {
 
   closed(reason: string | undefined, sctpCauseCode: number | undefined): void {
     if (!this.sctp?.started) return;
-    // When the channels move to a new transport, the old association ends before or after they do.
+    // Channels that move to a new transport outlive the old association, whose end may be
+    // reported after the move or before it.
     const { mid, transport } = this.sctp;
     if (transport.dtlsState === 'new') return;
-    if ((this.connection.transports.get(mid) ?? transport) !== transport) {
-      this.#heldBackClose = () => this.closed(reason, sctpCauseCode);
+    if ((this.#deps.transports.get(mid) ?? transport) !== transport) {
+      this.#deferredClose = () => this.closed(reason, sctpCauseCode);
       return;
     }
     const error =
@@ -187,7 +215,7 @@ export class Association {
     const channel = this.#add(settings);
     channel.attach(nativeId);
     channel.markOpen();
-    this.connection.api.dispatchEvent(
+    this.#deps.target.dispatchEvent(
       new RTCDataChannelEvent('datachannel', { channel: channel.api }),
     );
   }
@@ -206,9 +234,9 @@ export class Association {
 
   /** As in Chromium, open channels carry on over a new association. */
   #leaveTransport(sctp: Sctp): void {
-    const discarded = new Set(this.connection.native.stopSctp());
+    const discarded = new Set(this.#deps.native.stopSctp());
     this.snap.stop();
-    this.#heldBackClose = undefined;
+    this.#deferredClose = undefined;
     sctp.started = false;
     if (sctp.state === 'closed') sctp.state = 'connecting';
     for (const channel of this.channels) channel.detach(discarded);
@@ -217,16 +245,16 @@ export class Association {
   #announceClosed(sctp: Sctp, channels: Channel[], error?: RTCError): void {
     if (sctp.state !== 'closed') {
       sctp.state = 'closed';
-      if (!this.connection.closed) fire(sctp.api, 'statechange');
+      if (!this.#deps.lifecycle.closed) fire(sctp.api, 'statechange');
     }
     for (const channel of channels) {
-      if (this.connection.closed) channel.closeSilently();
+      if (this.#deps.lifecycle.closed) channel.closeSilently();
       else channel.announceClosed(error);
     }
   }
 
   #add(options: ChannelOptions): Channel {
-    const channel = new Channel(this, options, this.#nextSerial++);
+    const channel = new Channel(this.#deps.native, this, options, this.#nextSerial++);
     this.channels.add(channel);
     if (options.streamId !== undefined) this.#streams.set(options.streamId, channel);
     return channel;

@@ -8,7 +8,7 @@ import {
   toUnsigned,
 } from '../../platform/arguments';
 import { expected } from '../../platform/errors';
-import { toPriority, type RTCPriorityType } from '../../platform/priority';
+import { DEFAULT_PRIORITY, toPriority, type RTCPriorityType } from '../../platform/priority';
 
 export interface RTCDataChannelInit {
   ordered?: boolean;
@@ -43,7 +43,7 @@ export function toChannelOptions(label: string, init?: RTCDataChannelInit): Chan
     negotiated: Boolean(given.negotiated),
     maxPacketLifeTime: uint16('maxPacketLifeTime'),
     maxRetransmits: uint16('maxRetransmits'),
-    priority: toPriority(given.priority) ?? 'low',
+    priority: toPriority(given.priority) ?? DEFAULT_PRIORITY,
     streamId: given.negotiated ? id : undefined,
   });
 }

@@ -7,7 +7,6 @@ import { internal } from '../../platform/interface';
 import { RTCError } from '../../platform/rtc-error';
 import { RTCErrorEvent } from '../../platform/rtc-error-event';
 import { queueTask } from '../../platform/tasks';
-import type { Association } from './association';
 import { BlobQueue } from './blob-queue';
 import type { ChannelOptions } from './channel-init';
 import { RTCDataChannel, type BinaryType, type RTCDataChannelState } from './rtc-data-channel';
@@ -24,6 +23,13 @@ export function channelFailure(message: string): RTCError {
   return new RTCError({ errorDetail: 'data-channel-failure' }, message);
 }
 
+/** What a channel needs of the association that it belongs to. */
+export interface ChannelOwner {
+  readonly maxMessageSize: number;
+  readonly counters: { dataChannelsOpened: number; dataChannelsClosed: number };
+  forget(channel: Channel): void;
+}
+
 /** The state behind an RTCDataChannel. */
 export class Channel implements NativeListener<ChannelEvent> {
   readonly api: RTCDataChannel = new RTCDataChannel(internal, this);
@@ -33,7 +39,7 @@ export class Channel implements NativeListener<ChannelEvent> {
   bufferedBytes = 0;
   lowThreshold = 0;
 
-  readonly #association: Association;
+  readonly #owner: ChannelOwner;
   readonly #native: NativeConnection;
   #nativeId: NativeId = 0;
   #attached = false;
@@ -43,21 +49,22 @@ export class Channel implements NativeListener<ChannelEvent> {
 
   /** @param serial Names the channel in statistics. */
   constructor(
-    association: Association,
+    native: NativeConnection,
+    owner: ChannelOwner,
     readonly options: ChannelOptions,
     readonly serial: number,
   ) {
-    this.#association = association;
-    this.#native = association.connection.native;
+    this.#owner = owner;
+    this.#native = native;
   }
 
-  /** Where reliable messages wait that the addon does not have yet. */
+  /** On a reliable channel, the messages that are held up by the reading of a Blob. */
   get reliableBlobs(): BlobQueue | undefined {
     const { maxRetransmits, maxPacketLifeTime } = this.options;
     return (maxRetransmits ?? maxPacketLifeTime) === undefined ? this.#blobs : undefined;
   }
 
-  /** One that is open already is known to the peer, and is not announced to it again. */
+  /** A channel that is already open is moving to a new association, and sends no DCEP OPEN. */
   open(streamId: number): void {
     const negotiated = this.options.negotiated || this.state === 'open';
     this.attach(this.#native.openChannel({ ...this.options, streamId, negotiated }));
@@ -114,7 +121,7 @@ export class Channel implements NativeListener<ChannelEvent> {
     this.#setState('closed');
     this.#blobs?.cancel();
     if (this.#attached) unsubscribe(this.#nativeId);
-    this.#association.forget(this);
+    this.#owner.forget(this);
   }
 
   /** A channel that the peer opened can send from its `datachannel` event on. */
@@ -151,14 +158,14 @@ export class Channel implements NativeListener<ChannelEvent> {
   }
 
   #setState(state: RTCDataChannelState): void {
-    const { counters } = this.#association;
+    const { counters } = this.#owner;
     if (state === 'open') counters.dataChannelsOpened++;
     else if (this.state === 'open') counters.dataChannelsClosed++;
     this.state = state;
   }
 
   #checkRoomFor(bytes: number): void {
-    const { maxMessageSize } = this.#association;
+    const { maxMessageSize } = this.#owner;
     if (bytes > maxMessageSize) {
       throw new TypeError(
         `A message of ${bytes} bytes is over the maxMessageSize of ${maxMessageSize}`,

@@ -1,18 +1,21 @@
-import type { Connection } from '../connection';
-import type { NativeId } from '../../native/binding';
+import type { NativeConnection, NativeId } from '../../native/binding';
 import { queueTask } from '../../platform/tasks';
 import { sameCredentials, type IceCredentials } from '../../sdp/model';
+import type { Configuration } from '../configuration/configuration';
+import type { CandidateReporter } from './candidate-reporter';
 import { RemoteCandidates } from './remote-candidates';
 import type { RTCIceCandidate } from './rtc-ice-candidate';
-import {
-  RTCPeerConnectionIceErrorEvent,
-  type RTCPeerConnectionIceErrorEventInit,
-} from './rtc-peer-connection-ice-error-event';
 import { ServerLookup } from './server-lookup';
 
 const DEFAULT_GATHER_TIMEOUT_MS = 3000;
 /** The code that the W3C specification gives to a server that cannot be reached. */
 const UNREACHABLE = 701;
+
+/** What decides which candidates a session gathers. */
+export interface GatherOptions {
+  addresses: string[];
+  configuration: Configuration;
+}
 
 /** One generation of ICE on a transport. A restart begins the next. */
 export class IceSession {
@@ -20,20 +23,20 @@ export class IceSession {
   gathered = false;
   remote: RemoteCandidates | undefined;
 
-  readonly #connection: Connection;
+  readonly #native: NativeConnection;
   readonly #transport: NativeId;
   readonly #mdnsAddresses: string[];
   readonly #serverLookup: ServerLookup;
 
   constructor(
-    connection: Connection,
+    native: NativeConnection,
     transport: NativeId,
     readonly credentials: IceCredentials,
-    addresses: string[],
+    { addresses, configuration }: GatherOptions,
+    reporter: CandidateReporter,
   ) {
-    this.#connection = connection;
+    this.#native = native;
     this.#transport = transport;
-    const { native, configuration } = connection;
     const { network = {}, iceServers, iceTransportPolicy } = configuration;
     const { iceLite = false, gatherTimeoutMs = DEFAULT_GATHER_TIMEOUT_MS } = network;
     const [minPort, maxPort] = network.portRange ?? [0, 0];
@@ -58,16 +61,16 @@ export class IceSession {
       {
         found: (server) => native.addIceServer(transport, server),
         done: () => native.endIceServers(transport),
-        skipped: (url, reason) => connection.warnOnce('ice-server-skipped', `${url}: ${reason}`),
+        skipped: (url, reason) => reporter.serverSkipped(url, reason),
         unreachable: (url, errorText) =>
-          queueTask(() => this.reportError({ url, errorCode: UNREACHABLE, errorText })),
+          queueTask(() => reporter.serverFailed({ url, errorCode: UNREACHABLE, errorText })),
       },
     );
   }
 
   setRemote(credentials: IceCredentials, controlling: boolean): RemoteCandidates {
     if (this.remote && sameCredentials(this.remote.credentials, credentials)) return this.remote;
-    const { native } = this.#connection;
+    const native = this.#native;
     this.remote?.cancelLookups();
     native.setRemoteIce(this.#transport, { ...credentials, controlling });
     this.remote = new RemoteCandidates(credentials, this.#mdnsAddresses, {
@@ -77,20 +80,13 @@ export class IceSession {
     return this.remote;
   }
 
-  /** The addon has a deadline of its own, which may pass just before that of the lookups. */
+  /** The addon's gathering timeout can fire just before that of the DNS lookups, so it ends them. */
   markGathered(): void {
     this.gathered = true;
     this.#serverLookup.timeOut();
   }
 
-  reportError(error: RTCPeerConnectionIceErrorEventInit): void {
-    if (this.#connection.closed) return;
-    this.#connection.api.dispatchEvent(
-      new RTCPeerConnectionIceErrorEvent('icecandidateerror', error),
-    );
-  }
-
-  /** The addon's ICE commands go to the newest session, so lookups end before another starts. */
+  /** Call before starting another session: the addon would give it this one's late results. */
   endLookups(): void {
     this.#serverLookup.finish();
     this.remote?.cancelLookups();

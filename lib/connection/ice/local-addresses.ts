@@ -1,8 +1,8 @@
 import { networkInterfaces } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
-import type { NetworkSettings } from '../configuration/network-settings';
 import { MAX_LOCAL_ADDRESSES } from '../../native/binding';
 import { domError } from '../../platform/errors';
+import type { NetworkSettings } from '../configuration/network-settings';
 
 /** These need a zone to be bound or reached, which a candidate cannot carry. */
 const IPV6_LINK_LOCAL = /^fe[89ab].:/i;

@@ -2,10 +2,10 @@
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { rootCertificates } from 'node:tls';
-import type { RTCIceServer } from '../configuration/configuration';
 import { MAX_ICE_SERVERS } from '../../native/binding';
 import type { IceServerSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';
+import type { RTCIceServer } from '../configuration/configuration';
 import { parseServerUrl } from '../configuration/server-url';
 
 export interface LookupListener {

@@ -1,10 +1,11 @@
 /** `addIceCandidate`, as the operations chain runs it. */
-import type { Connection } from '../connection';
-import type { RTCIceCandidateInit } from '../ice/rtc-ice-candidate';
 import { domError, quote } from '../../platform/errors';
 import { candidateAttribute, parseCandidate } from '../../sdp/candidate';
 import type { SdpDocument } from '../../sdp/document';
 import type { Section } from '../../sdp/model';
+import type { Lifecycle } from '../base/lifecycle';
+import type { RTCIceCandidateInit } from '../ice/rtc-ice-candidate';
+import type { Descriptions } from '../signaling/descriptions';
 import type { Transports } from '../transport/transports';
 
 type Init = Required<RTCIceCandidateInit>;
@@ -47,8 +48,12 @@ function addTo({ document, sections }: Place, candidate: string, transports: Tra
   transports.deliverCandidates(document, candidate ? { section, candidate } : undefined);
 }
 
-export async function addCandidate(connection: Connection, init: Init): Promise<void> {
-  const { descriptions, transports } = connection;
+export async function addRemoteCandidate(
+  init: Init,
+  descriptions: Descriptions,
+  transports: Transports,
+  lifecycle: Lifecycle,
+): Promise<void> {
   const { remote } = descriptions;
   if (!remote) throw domError('InvalidStateError', 'A candidate needs a remote description first');
   const targets = targetSections(remote, init).filter(({ rejected }) => !rejected);
@@ -58,7 +63,7 @@ export async function addCandidate(connection: Connection, init: Init): Promise<
     throw refuse(`No remote description has the ice-ufrag ${quote(init.usernameFragment ?? '')}`);
   }
 
-  await connection.nextStep();
+  await lifecycle.nextTask();
   const candidate = candidateAttribute(init.candidate);
   if (candidate !== '' && !parseCandidate(candidate)) {
     throw refuse(`The candidate ${quote(init.candidate)} is malformed`);

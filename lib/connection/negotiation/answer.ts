@@ -6,13 +6,12 @@ import {
   withOwnParameters,
 } from '../../codecs/selection';
 import { carriesMedia } from '../../codecs/supported';
-import type { Connection } from '../connection';
-import { simulcastOf } from '../rtp/agreement';
-import type { Transceiver } from '../rtp/transceiver';
 import { answerDirection } from '../../sdp/direction';
 import type { SdpDocument } from '../../sdp/document';
 import { groupsOf, type Group } from '../../sdp/groups';
 import { sameCredentials, type Section } from '../../sdp/model';
+import { simulcastOf } from '../rtp/negotiated-parameters';
+import type { Transceiver } from '../rtp/transceiver';
 import {
   dataSection,
   describeRejected,
@@ -20,6 +19,7 @@ import {
   mediaSection,
   rejectedSection,
   type Draft,
+  type DraftSources,
 } from './sections';
 
 function answerMedia(offered: Section, transceiver: Transceiver): Section {
@@ -41,25 +41,28 @@ function answerMedia(offered: Section, transceiver: Transceiver): Section {
   };
 }
 
-function describeGroup(connection: Connection, group: Group, offer: SdpDocument): void {
-  const { transports } = connection;
+function describeGroup(
+  { transports, certificate }: DraftSources,
+  group: Group,
+  offer: SdpDocument,
+): void {
   const offered = offer.section(group[0].mid);
   const transport = transports.get(group[0].mid);
 
   // New credentials in the offer are a restart, which the answer must join. Otherwise ours must stay
   // the same, even on a new transport, or Firefox takes them for a restart that it did not ask for.
-  const before = transports.agreedFor(group) ?? transports.carrierOf(group);
+  const before = transports.agreedFor(group) ?? transports.currentFor(group);
   const running = before?.session?.credentials;
   const keeps = running && sameCredentials(before.remoteCredentials, offered?.ice);
   const ice = keeps ? running : transports.freshCredentials(group);
 
-  // Where there is a choice we connect, since the answerer can start a round trip sooner.
+  // Given the choice we are the DTLS client, since the answerer can start the handshake sooner.
   const role = transport?.dtlsRole ?? (offered?.setup === 'active' ? 'server' : 'client');
-  describeTransport(group, connection, ice, role === 'client' ? 'active' : 'passive');
+  describeTransport(group, certificate, ice, role === 'client' ? 'active' : 'passive');
 }
 
-export function draftAnswer(connection: Connection, offer: SdpDocument): Draft {
-  const { transceivers, transports, association } = connection;
+export function draftAnswer(sources: DraftSources, offer: SdpDocument): Draft {
+  const { transceivers, transports, association, certificate } = sources;
   const owners = transceivers.byMid();
   const data = association.sectionIn(offer);
   const sections = offer.sections.map((offered) => {
@@ -75,7 +78,7 @@ export function draftAnswer(connection: Connection, offer: SdpDocument): Draft {
     .map((mids) => mids.filter((mid) => accepted.has(mid)))
     .filter((mids) => mids.length > 0);
   const draft = { sections, bundles };
-  for (const group of groupsOf(draft)) describeGroup(connection, group, offer);
-  describeRejected(sections, connection, 'active');
+  for (const group of groupsOf(draft)) describeGroup(sources, group, offer);
+  describeRejected(sections, transports, certificate, 'active');
   return draft;
 }

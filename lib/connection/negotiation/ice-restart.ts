@@ -1,10 +1,10 @@
 import { isLive } from '../../sdp/model';
 import type { Descriptions } from '../signaling/descriptions';
 
-/** The local ICE credentials that the next offer is to replace, by their username fragments. */
+/** The specification's [[LocalIceCredentialsToReplace]]: the ufrags that the next offer replaces. */
 export class IceRestart {
   readonly #descriptions: Descriptions;
-  readonly #outdated = new Set<string>();
+  readonly #toReplace = new Set<string>();
   #asked = false;
 
   constructor(descriptions: Descriptions) {
@@ -13,31 +13,31 @@ export class IceRestart {
 
   /** Whether `restartIce()` still waits for a negotiation. */
   get requested(): boolean {
-    return this.#asked && this.#outdated.size > 0;
+    return this.#asked && this.#toReplace.size > 0;
   }
 
   request(): void {
     this.outdate();
-    this.#asked = this.#outdated.size > 0;
+    this.#asked = this.#toReplace.size > 0;
   }
 
   /** A new configuration restarts ICE with the next offer, but does not ask for one. */
   outdate(): void {
-    for (const fragment of this.#fragmentsInUse()) this.#outdated.add(fragment);
+    for (const ufrag of this.#ufragsInUse()) this.#toReplace.add(ufrag);
   }
 
   replaces(usernameFragment: string): boolean {
-    return this.#outdated.has(usernameFragment);
+    return this.#toReplace.has(usernameFragment);
   }
 
   /** A negotiation has been completed. */
   settle(): void {
-    if (this.#fragmentsInUse().some((fragment) => this.replaces(fragment))) return;
-    this.#outdated.clear();
+    if (this.#ufragsInUse().some((ufrag) => this.replaces(ufrag))) return;
+    this.#toReplace.clear();
     this.#asked = false;
   }
 
-  #fragmentsInUse(): string[] {
+  #ufragsInUse(): string[] {
     const { currentAnswer } = this.#descriptions;
     return this.#descriptions
       .all('local')

@@ -1,18 +1,15 @@
-import type { Connection } from '../connection';
-import { firstLocalAddresses, localAddresses } from '../ice/local-addresses';
-import { fire } from '../../platform/events';
 import { SdpDocument } from '../../sdp/document';
-import {
-  applyAnswer,
-  applyLocalOffer,
-  applyRemoteOffer,
-  narrowAnswer,
-  rollBack,
-  settle,
-} from './apply';
-import { Author } from './author';
-import type { DescriptionType, Side } from '../signaling/descriptions';
+import type { Lifecycle } from '../base/lifecycle';
+import type { Configuration } from '../configuration/configuration';
+import { firstLocalAddresses, localAddresses } from '../ice/local-addresses';
+import type { RTCIceCandidateInit } from '../ice/rtc-ice-candidate';
+import type { Descriptions, DescriptionType, Side } from '../signaling/descriptions';
 import type { RTCSdpType } from '../signaling/rtc-session-description';
+import type { Transports } from '../transport/transports';
+import { addRemoteCandidate } from './add-candidate';
+import type { DescriptionApplier } from './description-applier';
+import type { DescriptionFactory } from './description-factory';
+import { narrowAnswer } from './narrow-answer';
 import { checkRemote } from './validation';
 
 export interface RTCOfferOptions {
@@ -21,105 +18,108 @@ export interface RTCOfferOptions {
   offerToReceiveVideo?: boolean;
 }
 
+export interface NegotiatorDeps {
+  readonly lifecycle: Lifecycle;
+  readonly descriptions: Descriptions;
+  readonly transports: Transports;
+  readonly factory: DescriptionFactory;
+  readonly applier: DescriptionApplier;
+  configuration(): Configuration;
+  /** A description has been set or rolled back, and its events are due. */
+  onApplied(stateChanged: boolean): void;
+}
+
 /**
  * The offer/answer operations, as the operations chain runs them. Each waits for a task, makes
  * every check that can fail, and only then changes anything.
  */
 export class Negotiator {
-  readonly #connection: Connection;
-  readonly #author: Author;
   hasSetLocalDescription = false;
 
-  constructor(connection: Connection) {
-    this.#connection = connection;
-    this.#author = new Author(connection);
+  readonly #deps: NegotiatorDeps;
+
+  constructor(deps: NegotiatorDeps) {
+    this.#deps = deps;
   }
 
   async create(type: 'offer' | 'answer', iceRestart = false) {
-    this.#connection.descriptions.check('local', type);
-    await this.#connection.nextStep();
-    const { document } = type === 'offer' ? this.#author.offer(iceRestart) : this.#author.answer();
+    const { lifecycle, descriptions, factory } = this.#deps;
+    descriptions.check('local', type);
+    await lifecycle.nextTask();
+    const { document } = type === 'offer' ? factory.offer(iceRestart) : factory.answer();
     return { type, sdp: document.text };
   }
 
   async setLocal(given: RTCSdpType | undefined, sdp: string): Promise<void> {
-    const connection = this.#connection;
-    const { descriptions, transports } = connection;
+    const { lifecycle, descriptions, transports, factory, applier } = this.#deps;
     const type = given ?? (descriptions.allows('local', 'answer') ? 'answer' : 'offer');
-    await connection.nextStep();
+    await lifecycle.nextTask();
     descriptions.check('local', type);
-    if (type === 'rollback') return this.#rollBack();
+    if (type === 'rollback') return this.#rollback();
 
     const list = this.hasSetLocalDescription ? localAddresses : firstLocalAddresses;
-    // The user's filter runs here, where it may still throw or close the connection.
-    const addresses = list(connection.configuration.network ?? {});
-    connection.checkOpen();
-    const authored = this.#author.resolve(type, sdp);
+    // The user's interfaceFilter runs here, where it may still throw or close the connection.
+    const addresses = list(this.#deps.configuration().network ?? {});
+    lifecycle.checkOpen();
+    const created = factory.resolve(type, sdp);
     this.hasSetLocalDescription = true;
-    this.#set('local', type, authored.document, () => {
-      if (type === 'offer') applyLocalOffer(connection, authored, addresses);
-      else this.#applyAnswer(authored.document, addresses);
-      transports.listCandidates(authored.document);
+    this.#set('local', type, created.document, () => {
+      if (type === 'offer') applier.applyLocalOffer(created, addresses);
+      else this.#applyAnswer(created.document, addresses);
+      transports.listCandidates(created.document);
     });
   }
 
   async setRemote(type: RTCSdpType, sdp: string): Promise<void> {
-    const connection = this.#connection;
-    const { descriptions } = connection;
-    await connection.nextStep();
+    const { lifecycle, descriptions, transports, factory, applier } = this.#deps;
+    await lifecycle.nextTask();
+    // Glare: the specification's implicit rollback.
     if (type === 'offer' && descriptions.state === 'have-local-offer') {
-      this.#rollBack();
-      await connection.nextStep();
+      this.#rollback();
+      await lifecycle.nextTask();
     }
     descriptions.check('remote', type);
-    if (type === 'rollback') return this.#rollBack();
+    if (type === 'rollback') return this.#rollback();
 
     const document = new SdpDocument(sdp, 'remote');
-    checkRemote(connection, type, document);
+    checkRemote(type, document, descriptions, transports);
     const { local } = descriptions;
     if (type !== 'offer' && local) narrowAnswer(local, document);
-    this.#author.forgetAnswer();
+    factory.forgetAnswer();
     this.#set('remote', type, document, () => {
-      if (type === 'offer') applyRemoteOffer(connection, document);
+      if (type === 'offer') applier.applyRemoteOffer(document);
       else this.#applyAnswer(document, []);
     });
   }
 
+  addCandidate(init: Required<RTCIceCandidateInit>): Promise<void> {
+    const { descriptions, transports, lifecycle } = this.#deps;
+    return addRemoteCandidate(init, descriptions, transports, lifecycle);
+  }
+
   #set(side: Side, type: DescriptionType, document: SdpDocument, apply: () => void): void {
-    const { descriptions, restart } = this.#connection;
+    const { descriptions, factory, applier } = this.#deps;
     const before = descriptions.state;
     descriptions.set(side, type, document);
-    this.#author.reserveMids(document);
+    factory.reserveMids(document);
     apply();
     if (type === 'answer') {
-      settle(this.#connection);
-      restart.settle();
-      this.#author.settle(document);
+      applier.settle();
+      factory.settle(document);
     }
-    this.#announce(descriptions.state !== before);
+    this.#deps.onApplied(descriptions.state !== before);
   }
 
   #applyAnswer(answer: SdpDocument, addresses: string[]): void {
-    const { descriptions, transports } = this.#connection;
-    const { local, remote } = descriptions;
-    if (!local || !remote) return;
-    applyAnswer(this.#connection, { local, remote, answer }, addresses);
-    transports.deliverCandidates(remote);
+    const { local, remote } = this.#deps.descriptions;
+    if (local && remote) this.#deps.applier.applyAnswer({ local, remote, answer }, addresses);
   }
 
-  #rollBack(): void {
-    this.#connection.descriptions.clearPending();
-    this.#author.forgetAnswer();
-    rollBack(this.#connection);
-    this.#announce(true);
-  }
-
-  #announce(stateChanged: boolean): void {
-    const { descriptions, negotiationNeeded, states, remoteTracks, api } = this.#connection;
-    // Transports may have come and gone.
-    states.updateLater();
-    if (descriptions.state === 'stable') negotiationNeeded.reset();
-    if (stateChanged) fire(api, 'signalingstatechange');
-    remoteTracks.fireEvents();
+  #rollback(): void {
+    const { descriptions, factory, applier } = this.#deps;
+    descriptions.clearPending();
+    factory.forgetAnswer();
+    applier.rollback();
+    this.#deps.onApplied(true);
   }
 }

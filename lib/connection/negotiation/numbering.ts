@@ -10,7 +10,7 @@ function range(first: number, last: number): number[] {
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 }
 
-/** Those between would be taken for RTCP (RFC 5761 section 4). */
+/** 64 to 95 would be mistaken for RTCP (RFC 5761 section 4). */
 const DYNAMIC_PAYLOAD_TYPES = [...range(96, 127), ...range(35, 63)];
 /** Those that fit a one-byte header (RFC 8285 section 4.2). */
 const EXTENSION_IDS = range(1, 14);
@@ -39,12 +39,12 @@ class NumberSpace {
   }
 }
 
-function repairOf(payloadType: number | string | undefined): string {
+function rtxFor(payloadType: number | string | undefined): string {
   return `rtx for ${payloadType}`;
 }
 
 function meaningOf(codec: Codec): string {
-  return isNamed(codec, 'rtx') ? repairOf(formatParameter(codec, 'apt')) : formatKey(codec);
+  return isNamed(codec, 'rtx') ? rtxFor(formatParameter(codec, 'apt')) : formatKey(codec);
 }
 
 export type Numbered = Pick<Section, 'codecs' | 'extensions'>;
@@ -84,7 +84,7 @@ export class Numbering {
       if (keys.has(formatKey(codec))) return [];
       const payloadType = assign(formatKey(codec), codec.payloadType);
       if (payloadType === undefined) return [];
-      const rtxPayloadType = assign(repairOf(payloadType), codec.rtxPayloadType);
+      const rtxPayloadType = assign(rtxFor(payloadType), codec.rtxPayloadType);
       return { ...codec, payloadType, rtxPayloadType };
     });
     return [...kept, ...added];

@@ -1,11 +1,11 @@
 /** What an offer holds (RFC 8829 section 5.2). */
 import { preferred, suitedFirst, withOwnParameters } from '../../codecs/selection';
 import { CODECS, EXTENSIONS } from '../../codecs/supported';
-import type { Connection } from '../connection';
-import type { Transceiver } from '../rtp/transceiver';
 import type { SdpDocument } from '../../sdp/document';
 import { groupsOf } from '../../sdp/groups';
 import { isLive, type Section } from '../../sdp/model';
+import type { Transceiver } from '../rtp/transceiver';
+import type { Descriptions } from '../signaling/descriptions';
 import { Numbering, type Numbered } from './numbering';
 import {
   dataSection,
@@ -15,6 +15,7 @@ import {
   rejectedSection,
   type Draft,
   type SectionName,
+  type DraftSources,
 } from './sections';
 
 const RTP_PROTOCOL = 'UDP/TLS/RTP/SAVPF';
@@ -22,7 +23,7 @@ const SCTP_PROTOCOL = 'UDP/DTLS/SCTP';
 
 export interface OfferDraft extends Draft {
   /** The transceivers that get a mid when the offer is set. */
-  newcomers: Map<string, Transceiver>;
+  newTransceivers: Map<string, Transceiver>;
 }
 
 export interface OfferOptions {
@@ -34,37 +35,40 @@ export interface OfferOptions {
 }
 
 function offerMedia(name: SectionName, transceiver: Transceiver, numbering: Numbering): Section {
-  const { kind, agreement, preferredFormats, sender } = transceiver;
-  const kept = (agreement?.receiveCodecs ?? []).map((codec) => withOwnParameters(kind, codec));
+  const { kind, negotiated, preferredFormats, sender } = transceiver;
+  const kept = (negotiated?.receiveCodecs ?? []).map((codec) => withOwnParameters(kind, codec));
   const all = numbering.codecs(kept, CODECS[kind]);
   const chosen = preferredFormats.length > 0 ? preferred(all, preferredFormats) : [];
   const codecs = chosen.length > 0 ? chosen : suitedFirst(all, sender.suitedFormats);
-  const isSimulcast = sender.layers.length > 1 || Boolean(agreement?.sendRids.length);
+  const isSimulcast = sender.layers.length > 1 || Boolean(negotiated?.sendRids.length);
   const layers = {
     sendRids: isSimulcast ? sender.rids : [],
-    receiveRids: agreement?.receiveRids ?? [],
+    receiveRids: negotiated?.receiveRids ?? [],
   };
   return {
     ...mediaSection(name, transceiver, codecs, layers),
-    extensions: agreement?.extensions ?? numbering.extensions(EXTENSIONS[kind]),
-    reducedSizeRtcp: agreement?.reducedSizeRtcp ?? true,
+    extensions: negotiated?.extensions ?? numbering.extensions(EXTENSIONS[kind]),
+    reducedSizeRtcp: negotiated?.reducedSizeRtcp ?? true,
   };
 }
 
-/** The section that the bundle's transport belongs to, or -1 if there is none or it is going. */
+/** The index of the BUNDLE-tagged section, or -1 if there is none or this offer rejects it. */
 function tagIndex(answer: SdpDocument | undefined, sections: Section[]): number {
   const tag = answer?.description.bundles[0]?.[0];
   return sections.findIndex(({ mid, rejected }) => mid === tag && !rejected);
 }
 
 /**
- * Returns a function that puts a new section in the place of one that both ends know as rejected,
- * or else at the end. Chromium cannot take one ahead of the bundle's first section without a new
- * transport, and Firefox lets no place pass between data and media.
+ * Returns a function that adds a new section: it recycles a rejected one (RFC 8829 section 5.2.2),
+ * or else appends. Two kinds are not recycled. Chromium needs a new transport for a section ahead
+ * of the BUNDLE-tagged one, and Firefox refuses one that changes between data and media.
  */
-function placer(answer: SdpDocument | undefined, sections: Section[]): (section: Section) => void {
-  const vacancies = { data: [] as number[], media: [] as number[] };
-  const like = ({ kind }: Section) => vacancies[kind === 'application' ? 'data' : 'media'];
+function sectionRecycler(
+  answer: SdpDocument | undefined,
+  sections: Section[],
+): (section: Section) => void {
+  const recyclable = { data: [] as number[], media: [] as number[] };
+  const like = ({ kind }: Section) => recyclable[kind === 'application' ? 'data' : 'media'];
   const tag = tagIndex(answer, sections);
   for (const [index, section] of [...sections.entries()].reverse()) {
     if (index > tag && answer?.section(section.mid)?.rejected) like(section).push(index);
@@ -86,20 +90,27 @@ function offerBundles(answer: SdpDocument | undefined, sections: Section[]): str
     .filter((mids) => mids.length > 0);
 }
 
-function describeTransports(connection: Connection, draft: Draft, options: OfferOptions): void {
-  const { transports } = connection;
+function describeTransports(
+  { transports, certificate }: DraftSources,
+  draft: Draft,
+  options: OfferOptions,
+): void {
   for (const group of groupsOf(draft)) {
     const transport = transports.agreedFor(group) ?? transports.proposedFor(group[0]);
     const running = transport?.session?.credentials;
     const keeps = running && !options.restarts(running.usernameFragment);
     const ice = keeps ? running : transports.freshCredentials(group);
-    describeTransport(group, connection, ice, 'actpass');
+    describeTransport(group, certificate, ice, 'actpass');
   }
-  describeRejected(draft.sections, connection, 'actpass');
+  describeRejected(draft.sections, transports, certificate, 'actpass');
 }
 
-export function draftOffer(connection: Connection, options: OfferOptions): OfferDraft {
-  const { descriptions, transceivers, association } = connection;
+export function draftOffer(
+  sources: DraftSources,
+  descriptions: Descriptions,
+  options: OfferOptions,
+): OfferDraft {
+  const { transceivers, association } = sources;
   const standing = [...descriptions.all('local'), ...descriptions.all('remote')];
   const numbering = new Numbering([
     ...standing.flatMap(({ sections }) => sections.filter(isLive)),
@@ -114,30 +125,30 @@ export function draftOffer(connection: Connection, options: OfferOptions): Offer
       : rejectedSection(previous);
   });
 
-  const place = placer(descriptions.currentAnswer, sections);
+  const addSection = sectionRecycler(descriptions.currentAnswer, sections);
   let nextMid = options.firstMid;
   const takeMid = (): string => {
     while (descriptions.local?.section(String(nextMid))) nextMid++;
     return String(nextMid++);
   };
 
-  const newcomers = new Map<string, Transceiver>();
+  const newTransceivers = new Map<string, Transceiver>();
   for (const transceiver of transceivers.all) {
     if (transceiver.mid !== null || transceiver.stopping) continue;
     const name = { kind: transceiver.kind, protocol: RTP_PROTOCOL, mid: takeMid() };
-    newcomers.set(name.mid, transceiver);
-    place(offerMedia(name, transceiver, numbering));
+    newTransceivers.set(name.mid, transceiver);
+    addSection(offerMedia(name, transceiver, numbering));
   }
-  if (association.wanted && !association.sctp) {
+  if (association.needsSection) {
     const name = { kind: 'application', protocol: SCTP_PROTOCOL, mid: takeMid() };
-    place(dataSection(name, association.snap.forOffer()));
+    addSection(dataSection(name, association.snap.forOffer()));
   }
 
   const draft = {
     sections,
     bundles: offerBundles(descriptions.currentAnswer, sections),
-    newcomers,
+    newTransceivers,
   };
-  describeTransports(connection, draft, options);
+  describeTransports(sources, draft, options);
   return draft;
 }

@@ -1,18 +1,19 @@
 import { randomUUID } from 'node:crypto';
-import type { Connection } from '../connection';
 import { MediaStream } from '../../media/tracks/media-stream';
 import { MediaStreamTrackEvent } from '../../media/tracks/media-stream-track-event';
+import { receives, type Direction } from '../../sdp/direction';
+import type { Lifecycle } from '../base/lifecycle';
 import type { Receiver } from '../rtp/receiver';
 import { RTCTrackEvent } from '../rtp/rtc-track-event';
 import type { Transceiver } from '../rtp/transceiver';
-import { receives, type Direction } from '../../sdp/direction';
 
-/** Streams without a track that are remembered, so that one which returns is the same object. */
+/** How many empty streams are kept, so that a stream id that comes back gives the same object. */
 const SPARE_STREAMS = 256;
 
 /** Puts remote tracks in their streams as descriptions are set, and fires the events afterwards. */
 export class RemoteTracks {
-  readonly #connection: Connection;
+  readonly #target: EventTarget;
+  readonly #lifecycle: Lifecycle;
   /** For the tracks of a peer that names no streams (RFC 8830 section 3.1). */
   #defaultStreamId: string | undefined;
   readonly #streams = new Map<string, MediaStream>();
@@ -21,8 +22,9 @@ export class RemoteTracks {
   readonly #added: [MediaStream, Receiver][] = [];
   readonly #announced: Transceiver[] = [];
 
-  constructor(connection: Connection) {
-    this.#connection = connection;
+  constructor(target: EventTarget, lifecycle: Lifecycle) {
+    this.#target = target;
+    this.#lifecycle = lifecycle;
   }
 
   /** The specification's "process remote tracks". `direction` is as we see it. */
@@ -45,9 +47,8 @@ export class RemoteTracks {
   }
 
   /** A peer may name new streams without end, so those that hold no track are let go. */
-  forgetUnusedStreams(): void {
-    const { all } = this.#connection.transceivers;
-    const used = new Set(all.flatMap(({ receiver }) => receiver.streams));
+  forgetUnusedStreams(transceivers: Transceiver[]): void {
+    const used = new Set(transceivers.flatMap(({ receiver }) => receiver.streams));
     for (const [id, stream] of this.#streams) {
       if (!used.has(stream) && this.#streams.size > used.size + SPARE_STREAMS)
         this.#streams.delete(id);
@@ -67,9 +68,9 @@ export class RemoteTracks {
       stream.dispatchEvent(new MediaStreamTrackEvent('addtrack', { track: track.api }));
     }
     for (const { api: transceiver, receiver } of this.#announced.splice(0)) {
-      if (this.#connection.closed) return;
+      if (this.#lifecycle.closed) return;
       const { api, track, streams } = receiver;
-      this.#connection.api.dispatchEvent(
+      this.#target.dispatchEvent(
         new RTCTrackEvent('track', { receiver: api, track: track.api, streams, transceiver }),
       );
     }

@@ -1,9 +1,7 @@
 /** The parts that offers and answers build their sections from. */
 import { withRepairCodecs } from '../../codecs/selection';
 import { isNamed, type SupportedCodec } from '../../codecs/supported';
-import type { Connection } from '../connection';
-import { MAX_MESSAGE_BYTES } from '../../native/binding';
-import type { Transceiver } from '../rtp/transceiver';
+import { MAX_MESSAGE_BYTES, type NativeCertificate } from '../../native/binding';
 import { sends } from '../../sdp/direction';
 import {
   DATA_CHANNEL_FORMAT,
@@ -12,12 +10,24 @@ import {
   type Section,
   type Setup,
 } from '../../sdp/model';
+import type { Association } from '../data/association';
+import type { Transceiver } from '../rtp/transceiver';
+import type { Transceivers } from '../rtp/transceivers';
+import type { Transports } from '../transport/transports';
 
 const SCTP_PORT = 5000;
 
 export type SectionName = Pick<Section, 'kind' | 'protocol' | 'mid'>;
 
-/** A description but for its session's lines. */
+/** What an offer or an answer describes. Drafting one changes nothing that has been negotiated. */
+export interface DraftSources {
+  readonly certificate: NativeCertificate;
+  readonly transceivers: Transceivers;
+  readonly transports: Transports;
+  readonly association: Association;
+}
+
+/** A description without its session-level lines. */
 export interface Draft {
   sections: Section[];
   bundles: string[][];
@@ -25,12 +35,12 @@ export interface Draft {
 
 export function mediaSection(
   { kind, protocol, mid }: SectionName,
-  { sender, direction, connection }: Transceiver,
+  { sender, direction }: Transceiver,
   codecs: SupportedCodec[],
   layers: Pick<Section, 'sendRids' | 'receiveRids'>,
 ): Section {
   const listed = withRepairCodecs(codecs);
-  const repairs = listed.length > codecs.length;
+  const hasRtx = listed.length > codecs.length;
   const [{ ssrc, rtxSsrc }] = sender.layers;
   return {
     ...emptySection(kind, protocol, mid),
@@ -41,22 +51,22 @@ export function mediaSection(
     ...layers,
     ...(sends(direction) && {
       msid: { streamIds: sender.streamIds, trackId: sender.signalledTrackId },
-      cname: connection.cname,
-      // Layers are known by their names alone.
-      streams: layers.sendRids.length > 0 ? [] : [{ ssrc, rtxSsrc: repairs ? rtxSsrc : undefined }],
+      cname: sender.session.cname,
+      // Simulcast layers are identified by rid, so their SSRCs are not signalled.
+      streams: layers.sendRids.length > 0 ? [] : [{ ssrc, rtxSsrc: hasRtx ? rtxSsrc : undefined }],
     }),
   };
 }
 
-/** Keeps the spelling of `like`, since a peer that uses the draft's form knows no other. */
+/** Keeps the syntax of `like`: a peer that uses the legacy `a=sctpmap` form knows no other. */
 export function dataSection(
   like: SectionName & { formats?: string[] },
   init: string | undefined,
 ): Section {
-  const draftForm = /^\d+$/.test(like.formats?.[0] ?? '');
+  const legacyForm = /^\d+$/.test(like.formats?.[0] ?? '');
   return {
     ...emptySection(like.kind, like.protocol, like.mid),
-    formats: [draftForm ? String(SCTP_PORT) : DATA_CHANNEL_FORMAT],
+    formats: [legacyForm ? String(SCTP_PORT) : DATA_CHANNEL_FORMAT],
     sctp: { port: SCTP_PORT, maxMessageSize: MAX_MESSAGE_BYTES, ...(init && { init }) },
   };
 }
@@ -77,7 +87,7 @@ export function rejectedSection({ kind, protocol, mid, formats, codecs, sctp }: 
 
 export function describeTransport(
   sections: Section[],
-  { certificate }: Connection,
+  certificate: NativeCertificate,
   ice: IceCredentials,
   setup: Setup,
 ): void {
@@ -88,10 +98,15 @@ export function describeTransport(
 }
 
 /** Some peers insist on transport attributes even in a section that is rejected. */
-export function describeRejected(sections: Section[], connection: Connection, setup: Setup): void {
+export function describeRejected(
+  sections: Section[],
+  transports: Transports,
+  certificate: NativeCertificate,
+  setup: Setup,
+): void {
   const [first, ...rest] = sections.filter(({ rejected }) => rejected);
   if (!first) return;
   const live = sections.find(({ rejected }) => !rejected);
-  const ice = live?.ice ?? connection.transports.freshCredentials([first]);
-  describeTransport([first, ...rest], connection, ice, live?.setup ?? setup);
+  const ice = live?.ice ?? transports.freshCredentials([first]);
+  describeTransport([first, ...rest], certificate, ice, live?.setup ?? setup);
 }

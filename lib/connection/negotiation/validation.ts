@@ -1,13 +1,13 @@
 /** The checks on a description before it is set (RFC 8829 section 5.8.3). They change no state. */
 import { isDeepStrictEqual } from 'node:util';
-import type { Connection } from '../connection';
 import { MAX_ICE_CREDENTIAL_BYTES } from '../../native/binding';
 import { domError, quote } from '../../platform/errors';
-import { MAX_TRANSCEIVERS } from '../rtp/transceivers';
 import type { SdpDocument } from '../../sdp/document';
 import type { Group } from '../../sdp/groups';
 import { isLive, isRtp, type Section } from '../../sdp/model';
-import type { DescriptionType } from '../signaling/descriptions';
+import { MAX_TRANSCEIVERS } from '../rtp/transceivers';
+import type { Descriptions, DescriptionType } from '../signaling/descriptions';
+import type { Transports } from '../transport/transports';
 
 function invalid(problem: string): DOMException {
   return domError('InvalidAccessError', problem);
@@ -17,8 +17,8 @@ function nameOf({ kind, mid }: Section): string {
   return `The ${quote(kind)} section with mid ${quote(mid)}`;
 }
 
-/** A section without a mid gets that of the section it answers or renews, or else a new one. */
-function nameSections(sections: Section[], earlier: Section[]): void {
+/** A section without a mid gets that of the earlier section at its index, or else a new one. */
+function assignMids(sections: Section[], earlier: Section[]): void {
   const taken = new Set<string>();
   for (const { mid } of sections) {
     if (taken.has(mid)) throw invalid(`Two sections have the mid ${quote(mid)}`);
@@ -35,7 +35,7 @@ function nameSections(sections: Section[], earlier: Section[]): void {
   }
 }
 
-function checkAnswers(answer: Section[], offer: Section[]): void {
+function checkAnswer(answer: Section[], offer: Section[]): void {
   if (answer.length !== offer.length) {
     throw invalid(`The answer has ${answer.length} sections, but the offer has ${offer.length}`);
   }
@@ -50,12 +50,16 @@ function checkAnswers(answer: Section[], offer: Section[]): void {
   }
 }
 
-/** Sections keep their places for life. Only one that an answer has rejected may give way to another. */
-function checkRenews(offer: Section[], earlier: Section[], answer: SdpDocument | undefined): void {
+/** Sections keep their order and their mids. Only one that an answer rejected may be recycled. */
+function checkSubsequentOffer(
+  offer: Section[],
+  earlier: Section[],
+  answer: SdpDocument | undefined,
+): void {
   for (const [index, before] of earlier.entries()) {
     const section = offer[index];
-    const vacated = answer?.section(before.mid)?.rejected;
-    if (!section || (!vacated && (section.mid !== before.mid || section.kind !== before.kind))) {
+    const recyclable = answer?.section(before.mid)?.rejected;
+    if (!section || (!recyclable && (section.mid !== before.mid || section.kind !== before.kind))) {
       throw invalid(`${nameOf(before)} is missing from its place in the new offer`);
     }
   }
@@ -79,7 +83,7 @@ function checkTransport(section: Section): void {
   if (isRtp(section) && !rtcpMux) throw invalid(`${nameOf(section)} lacks a=rtcp-mux`);
 }
 
-function checkSamePeer({ transports }: Connection, group: Group): void {
+function checkSamePeer(transports: Transports, group: Group): void {
   const known = transports.agreedFor(group)?.remoteFingerprints;
   const [section] = group;
   const isKnown = (given: unknown) => known?.some((other) => isDeepStrictEqual(given, other));
@@ -88,30 +92,30 @@ function checkSamePeer({ transports }: Connection, group: Group): void {
   }
 }
 
-/** Also names the sections that have no mid. */
+/** Also gives a mid to each section that has none. */
 export function checkRemote(
-  connection: Connection,
   type: DescriptionType,
   document: SdpDocument,
+  descriptions: Descriptions,
+  transports: Transports,
 ): void {
-  const { descriptions } = connection;
   const { sections } = document;
   if (sections.length > MAX_TRANSCEIVERS) {
     throw domError('OperationError', `A description may have at most ${MAX_TRANSCEIVERS} sections`);
   }
   const earlier = (type === 'offer' ? descriptions.remote : descriptions.local)?.sections ?? [];
-  nameSections(sections, earlier);
-  if (type === 'offer') checkRenews(sections, earlier, descriptions.currentAnswer);
-  else checkAnswers(sections, earlier);
+  assignMids(sections, earlier);
+  if (type === 'offer') checkSubsequentOffer(sections, earlier, descriptions.currentAnswer);
+  else checkAnswer(sections, earlier);
   for (const group of document.groups) {
     group.forEach(checkTransport);
-    checkSamePeer(connection, group);
+    checkSamePeer(transports, group);
   }
 }
 
 /**
  * The specification forbids any edit between creating a description and setting it. Like browsers,
- * we refuse only those that would make it untrue of this connection.
+ * we refuse only edits to what the connection cannot change: sections, credentials and SSRCs.
  */
 export function checkUnmodified(created: SdpDocument, given: SdpDocument): void {
   const essence = ({ sections }: SdpDocument) =>

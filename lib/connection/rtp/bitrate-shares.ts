@@ -2,8 +2,8 @@
 import type { SenderSettings } from '../../native/settings';
 import type { RTCRtpEncodingParameters } from './parameters';
 
-/** Larger layers pause rather than leave the smallest less than this. */
-const LEAST_LAYER_BITRATE = 30_000;
+/** A larger layer pauses when sending it would leave the smallest below this, in bits per second. */
+const MIN_LAYER_BITRATE = 30_000;
 /** Half the width and height needs about 40% of the bits, not a quarter. */
 const BITRATE_EXPONENT = 1.3;
 
@@ -32,7 +32,7 @@ export function shareBitrate(
       priority: encodings[0]?.priority,
       pauseBelowBitrate:
         need > least
-          ? Math.min((LEAST_LAYER_BITRATE * upToThis) / least, Number.MAX_SAFE_INTEGER)
+          ? Math.min((MIN_LAYER_BITRATE * upToThis) / least, Number.MAX_SAFE_INTEGER)
           : 0,
     };
   });

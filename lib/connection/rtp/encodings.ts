@@ -14,13 +14,14 @@ import {
   toUint32,
 } from '../../platform/arguments';
 import { domError, expected, quote } from '../../platform/errors';
-import { toPriority } from '../../platform/priority';
+import { DEFAULT_PRIORITY, toPriority } from '../../platform/priority';
 import { MAX_SIMULCAST_LAYERS, type Format } from '../../sdp/model';
 import { findFormat, supportedFormats, toCodec } from './capabilities';
 import type { RTCRtpEncodingParameters, RTCRtpSendParameters } from './parameters';
 
 type Encoding = RTCRtpEncodingParameters;
 
+const DEFAULT_ENCODING: Readonly<Encoding> = { active: true, priority: DEFAULT_PRIORITY };
 const SCALABILITY_MODES = ['L1T1', 'L1T2', 'L1T3'];
 const DEGRADATION_PREFERENCES = ['balanced', 'maintain-framerate', 'maintain-resolution'] as const;
 
@@ -35,7 +36,7 @@ export function toEncodings(values: Iterable<Encoding>, name: string): Encoding[
       codec: optional(encoding.codec, toCodec),
       maxBitrate: optional(encoding.maxBitrate, toUint32),
       maxFramerate: double('maxFramerate'),
-      priority: toPriority(encoding.priority) ?? 'low',
+      priority: toPriority(encoding.priority) ?? DEFAULT_PRIORITY,
       scaleResolutionDownBy: double('scaleResolutionDownBy'),
       scalabilityMode: optional(encoding.scalabilityMode, toText),
     });
@@ -80,12 +81,17 @@ function checkCodecs(
   }
 }
 
-/** The last has the full size. */
-export function inHalvingSizes(encodings: Encoding[]): Encoding[] {
+/** Each encoding gets half the width and height of the next, and the last the full size. */
+function inHalvingSizes(encodings: Encoding[]): Encoding[] {
   return encodings.map((encoding, index) => ({
     ...encoding,
     scaleResolutionDownBy: 2 ** (encodings.length - 1 - index),
   }));
+}
+
+/** For the simulcast layers that a remote offer asks for. */
+export function encodingsForRids(rids: string[]): Encoding[] {
+  return inHalvingSizes(rids.map((rid) => ({ rid, ...DEFAULT_ENCODING })));
 }
 
 export function initialEncodings(kind: MediaKind, given: Encoding[]): Encoding[] {
@@ -94,7 +100,7 @@ export function initialEncodings(kind: MediaKind, given: Encoding[]): Encoding[]
   // The specification has a sender drop the encodings beyond those that it can send at once.
   const checked = given.map((encoding) => withCheckedPictureLimits(kind, encoding));
   let kept = checked.slice(0, kind === 'video' ? MAX_SIMULCAST_LAYERS : 1);
-  if (kept.length === 0) kept = [withCheckedPictureLimits(kind, { active: true, priority: 'low' })];
+  if (kept.length === 0) kept = [withCheckedPictureLimits(kind, DEFAULT_ENCODING)];
   if (kind === 'video' && given.every((encoding) => encoding.scaleResolutionDownBy === undefined)) {
     kept = inHalvingSizes(kept);
   }

@@ -1,8 +1,7 @@
 import { carriesMedia } from '../../codecs/supported';
-import type { Connection } from '../connection';
-import { TrackSource } from '../../media/tracks/track-source';
 import type { MediaStream } from '../../media/tracks/media-stream';
 import { Track } from '../../media/tracks/track';
+import { TrackSource } from '../../media/tracks/track-source';
 import { addon, subscribe, unsubscribe, type NativeListener } from '../../native/addon';
 import { MAX_SIGNALLED_STREAMS, type NativeId, type NativeTrack } from '../../native/binding';
 import type { ReceiverEvent } from '../../native/events';
@@ -10,23 +9,31 @@ import { present } from '../../platform/arguments';
 import { internal } from '../../platform/interface';
 import { receives } from '../../sdp/direction';
 import type { RtpStream } from '../../sdp/model';
-import { streamSettings } from './agreement';
+import type { Warnings } from '../base/warnings';
+import type { RTCStatsReport } from '../stats-report/rtc-stats-report';
+import { streamSettings } from './negotiated-parameters';
 import type { RTCRtpContributingSource } from './parameters';
 import { RTCRtpReceiver } from './rtc-rtp-receiver';
-import type { Transceiver } from './transceiver';
+import type { RtpSession } from './rtp-session';
+import type { TransceiverState } from './transceiver-state';
 
 /** A native receiver: of a plain stream, or of one simulcast layer. */
 export interface ReceiveLayer extends NativeListener<ReceiverEvent> {
   readonly nativeId: NativeId;
   readonly native: NativeTrack;
   rid: string | undefined;
-  packetsArrive: boolean;
+  receiving: boolean;
+}
+
+export interface ReceiverDeps {
+  readonly session: RtpSession;
+  readonly warnings: Warnings;
+  getStats(selector: Receiver): Promise<RTCStatsReport>;
 }
 
 /** The state behind an RTCRtpReceiver. */
 export class Receiver {
   readonly api: RTCRtpReceiver = new RTCRtpReceiver(internal, this);
-  readonly connection: Connection;
   readonly track: Track;
   /** Filled from the first answer that lets it receive until the receiver is closed. */
   layers: ReceiveLayer[] = [];
@@ -34,21 +41,24 @@ export class Receiver {
   streams: MediaStream[] = [];
   jitterBufferTargetMs: number | null = null;
 
+  readonly #deps: ReceiverDeps;
   readonly #source: TrackSource;
   #signalled: RtpStream[] = [];
   #active = false;
 
   constructor(
-    readonly transceiver: Transceiver,
+    deps: ReceiverDeps,
+    readonly transceiver: TransceiverState,
     trackId: string | undefined,
   ) {
-    const { connection, kind } = transceiver;
-    this.connection = connection;
-    this.#source = new TrackSource(kind, `remote ${kind}`, connection.origin);
-    this.#source.receivedBy = connection.native;
+    const { session, warnings } = deps;
+    const { kind } = transceiver;
+    this.#deps = deps;
+    this.#source = new TrackSource(kind, `remote ${kind}`, session.timeOrigin);
+    this.#source.receivedBy = session.native;
     this.#source.muted = true;
     this.#source.announcedRids = [];
-    this.#source.warn = (code, message) => connection.warnOnce(code, message);
+    this.#source.warn = (code, message) => warnings.queueOnce(code, message);
     this.track = new Track(this.#source, trackId);
   }
 
@@ -57,18 +67,18 @@ export class Receiver {
     this.#source.announcedRids = rids;
   }
 
-  negotiated(signalled: RtpStream[], active: boolean): void {
-    const { stopping, agreement } = this.transceiver;
-    if (stopping || !agreement) return;
+  applyAnswer(signalled: RtpStream[], active: boolean): void {
+    const { stopping, negotiated } = this.transceiver;
+    if (stopping || !negotiated) return;
     this.#signalled = signalled.slice(0, MAX_SIGNALLED_STREAMS);
     this.#active = active;
-    const { receiveRids } = agreement;
+    const { receiveRids } = negotiated;
     this.expectRids(receiveRids);
     if (!receiveRids.includes(this.#source.mainRid ?? '')) this.#source.mainRid = receiveRids[0];
     if (active || this.layers.length > 0) this.#openLayers(receiveRids);
     this.#source.closeWithdrawnLayers();
-    for (const layer of this.layers) layer.packetsArrive &&= active;
-    this.#source.setFormats(agreement.receiveCodecs.filter(carriesMedia));
+    for (const layer of this.layers) layer.receiving &&= active;
+    this.#source.setFormats(negotiated.receiveCodecs.filter(carriesMedia));
     this.#configure();
   }
 
@@ -79,8 +89,8 @@ export class Receiver {
 
   /** Fires `mute` or `unmute`, if the descriptions or the packets now call for one. */
   updateMuted(): void {
-    const packetsArrive = this.layers.some((layer) => layer.packetsArrive);
-    this.#source.setMuted(!(packetsArrive && receives(this.transceiver.firedDirection)));
+    const receiving = this.layers.some((layer) => layer.receiving);
+    this.#source.setMuted(!(receiving && receives(this.transceiver.firedDirection)));
   }
 
   requestKeyFrame(): void {
@@ -89,7 +99,7 @@ export class Receiver {
 
   sources(contributing: boolean): RTCRtpContributingSource[] {
     const sources = this.layers
-      .flatMap(({ nativeId }) => this.connection.native.getSources(nativeId))
+      .flatMap(({ nativeId }) => this.#deps.session.native.getSources(nativeId))
       .sort((a, b) => b.timestamp - a.timestamp);
     const toWallClockMs = performance.timeOrigin + performance.now() - addon.now() / 1000;
     return sources
@@ -97,6 +107,10 @@ export class Receiver {
       .map(({ source, timestamp, rtpTimestamp, audioLevel }) =>
         present({ source, timestamp: timestamp / 1000 + toWallClockMs, rtpTimestamp, audioLevel }),
       );
+  }
+
+  getStats(): Promise<RTCStatsReport> {
+    return this.#deps.getStats(this);
   }
 
   close(): void {
@@ -115,12 +129,12 @@ export class Receiver {
 
   #openLayer(native: NativeTrack): ReceiveLayer {
     const layer: ReceiveLayer = {
-      nativeId: this.connection.native.addReceiver(native),
+      nativeId: this.#deps.session.native.addReceiver(native),
       native,
       rid: undefined,
-      packetsArrive: false,
-      handleEvent: ({ receiving }) => {
-        layer.packetsArrive = receiving && this.#active;
+      receiving: false,
+      handleEvent: (event) => {
+        layer.receiving = event.receiving && this.#active;
         this.updateMuted();
       },
     };
@@ -131,21 +145,22 @@ export class Receiver {
   #keepLayers(layers: ReceiveLayer[]): void {
     for (const { nativeId } of this.layers.filter((layer) => !layers.includes(layer))) {
       unsubscribe(nativeId);
-      this.connection.native.removeReceiver(nativeId);
+      this.#deps.session.native.removeReceiver(nativeId);
     }
     this.layers = layers;
   }
 
   #configure(): void {
-    const { agreement } = this.transceiver;
-    if (!agreement) return;
+    const { negotiated } = this.transceiver;
+    if (!negotiated) return;
+    const { session } = this.#deps;
     const target = this.jitterBufferTargetMs;
     for (const { nativeId, native, rid } of this.layers) {
       native.setJitterBufferTarget(target ?? 0);
-      this.connection.native.configureReceiver(
+      session.native.configureReceiver(
         nativeId,
         present({
-          ...streamSettings(agreement, agreement.receiveCodecs, this.connection.cname),
+          ...streamSettings(negotiated, negotiated.receiveCodecs, session.cname),
           rid,
           active: this.#active,
           streams: rid === undefined ? this.#signalled : [],

@@ -2,8 +2,8 @@ import { requireArgument, toText, toUint32 } from '../../platform/arguments';
 import { TypedEventTarget, type EventHandler } from '../../platform/event-target';
 import { defineEventTarget } from '../../platform/events';
 import { checkConstructor, type internal } from '../../platform/interface';
+import type { DtmfSender } from './dtmf-sender';
 import type { RTCDTMFToneChangeEvent } from './rtc-dtmf-tone-change-event';
-import type { TonePlayer } from './tone-player';
 
 export interface RTCDTMFSenderEventMap {
   tonechange: RTCDTMFToneChangeEvent;
@@ -12,26 +12,26 @@ export interface RTCDTMFSenderEventMap {
 export class RTCDTMFSender extends TypedEventTarget<RTCDTMFSenderEventMap> {
   declare ontonechange: EventHandler<this, RTCDTMFToneChangeEvent>;
 
-  readonly #player: TonePlayer;
+  readonly #sender: DtmfSender;
 
   /** @internal */
-  constructor(key: typeof internal, player: TonePlayer) {
+  constructor(key: typeof internal, sender: DtmfSender) {
     checkConstructor(key);
     super();
-    this.#player = player;
+    this.#sender = sender;
   }
 
   get canInsertDTMF(): boolean {
-    return this.#player.sender.canSendTones;
+    return this.#sender.canInsert;
   }
 
   get toneBuffer(): string {
-    return this.#player.buffer;
+    return this.#sender.buffer;
   }
 
   insertDTMF(tones: string, duration = 100, interToneGap = 70): void {
     requireArgument(arguments.length, 'tones');
-    this.#player.insert(toText(tones), toUint32(duration), toUint32(interToneGap));
+    this.#sender.insert(toText(tones), toUint32(duration), toUint32(interToneGap));
   }
 }
 

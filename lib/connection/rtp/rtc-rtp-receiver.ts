@@ -8,8 +8,8 @@ import { defineEventTarget } from '../../platform/events';
 import { checkConstructor, type internal } from '../../platform/interface';
 import type { RTCStatsReport } from '../stats-report/rtc-stats-report';
 import type { RTCDtlsTransport } from '../transport/rtc-dtls-transport';
-import { describeAgreement } from './agreement';
 import { capabilities } from './capabilities';
+import { toRtpParameters } from './negotiated-parameters';
 import type {
   RTCRtpCapabilities,
   RTCRtpContributingSource,
@@ -65,10 +65,10 @@ export class RTCRtpReceiver extends TypedEventTarget<RTCRtpReceiverEventMap> {
   }
 
   getParameters(): RTCRtpReceiveParameters {
-    const { kind, agreement } = this.#receiver.transceiver;
-    const encodings = agreement?.receiveRids.map((rid) => ({ rid })) ?? [];
+    const { kind, negotiated } = this.#receiver.transceiver;
+    const encodings = negotiated?.receiveRids.map((rid) => ({ rid })) ?? [];
     return {
-      ...describeAgreement(kind, agreement, 'receiveCodecs'),
+      ...toRtpParameters(kind, negotiated, 'receiveCodecs'),
       ...(encodings.length > 0 && { encodings }),
     };
   }
@@ -82,7 +82,7 @@ export class RTCRtpReceiver extends TypedEventTarget<RTCRtpReceiverEventMap> {
   }
 
   getStats(): Promise<RTCStatsReport> {
-    return this.#receiver.connection.stats.collect(this.#receiver);
+    return this.#receiver.getStats();
   }
 
   /** Asks the sender for a keyframe, on every layer. Requests are merged, and limited in rate. */

@@ -61,7 +61,7 @@ export class RTCRtpSender extends TypedEventTarget<RTCRtpSenderEventMap> {
   }
 
   get dtmf(): RTCDTMFSender | null {
-    return this.#sender.tones?.api ?? null;
+    return this.#sender.dtmf?.api ?? null;
   }
 
   getParameters(): RTCRtpSendParameters {
@@ -83,15 +83,11 @@ export class RTCRtpSender extends TypedEventTarget<RTCRtpSenderEventMap> {
   }
 
   setStreams(...streams: MediaStream[]): void {
-    const checked = toStreams(streams);
-    const { connection } = this.#sender;
-    connection.checkOpen();
-    this.#sender.setStreams(checked);
-    connection.negotiationNeeded.update();
+    this.#sender.setStreams(toStreams(streams));
   }
 
   getStats(): Promise<RTCStatsReport> {
-    return this.#sender.connection.stats.collect(this.#sender);
+    return this.#sender.getStats();
   }
 }
 

@@ -47,11 +47,7 @@ export class RTCRtpTransceiver {
   }
 
   stop(): void {
-    const { connection, stopping } = this.#transceiver;
-    connection.checkOpen();
-    if (stopping) return;
-    this.#transceiver.beginStopping();
-    connection.negotiationNeeded.update();
+    this.#transceiver.requestStop();
   }
 
   setCodecPreferences(codecs: RTCRtpCodec[]): void {

@@ -1,28 +1,38 @@
 import { randomUUID } from 'node:crypto';
 import { suitedFirst } from '../../codecs/selection';
 import { isNamed } from '../../codecs/supported';
-import type { Connection } from '../connection';
 import type { MediaStream } from '../../media/tracks/media-stream';
 import type { Track, TrackConsumer } from '../../media/tracks/track';
+import type { SenderEvent } from '../../native/events';
 import { present } from '../../platform/arguments';
 import { domError } from '../../platform/errors';
+import { fireWith } from '../../platform/events';
 import { internal } from '../../platform/interface';
 import { nextTask, queueTask } from '../../platform/tasks';
 import { sends } from '../../sdp/direction';
 import type { Format } from '../../sdp/model';
-import { describeAgreement, streamSettings } from './agreement';
+import type { Lifecycle } from '../base/lifecycle';
+import type { NegotiationNeeded } from '../signaling/negotiation-needed';
+import type { OperationsChain } from '../signaling/operations-chain';
+import type { RTCStatsReport } from '../stats-report/rtc-stats-report';
 import { shareBitrate } from './bitrate-shares';
 import { findFormat, supportedFormats } from './capabilities';
-import { changedEncodings, inHalvingSizes, initialEncodings } from './encodings';
+import { DtmfSender, type DtmfCarrier } from './dtmf-sender';
+import { changedEncodings, encodingsForRids, initialEncodings } from './encodings';
+import { streamSettings, toRtpParameters } from './negotiated-parameters';
 import type {
   RTCDegradationPreference,
   RTCRtpEncodingParameters,
   RTCRtpSendParameters,
 } from './parameters';
-import { RTCRtpSender } from './rtc-rtp-sender';
-import { SendLayer } from './send-layer';
-import { TonePlayer } from './tone-player';
-import type { Transceiver } from './transceiver';
+import {
+  RTCRtpSender,
+  type BandwidthEstimationEvent,
+  type PictureLossEvent,
+} from './rtc-rtp-sender';
+import type { RtpSession } from './rtp-session';
+import { SendLayer, type FeedbackListener } from './send-layer';
+import type { TransceiverState } from './transceiver-state';
 
 const PREFERENCE_BY_CONTENT_HINT: Record<string, RTCDegradationPreference> = {
   motion: 'maintain-framerate',
@@ -30,35 +40,49 @@ const PREFERENCE_BY_CONTENT_HINT: Record<string, RTCDegradationPreference> = {
   text: 'maintain-resolution',
 };
 
+export interface SenderDeps {
+  readonly session: RtpSession;
+  readonly lifecycle: Lifecycle;
+  readonly operations: OperationsChain;
+  readonly negotiationNeeded: NegotiationNeeded;
+  isConnected(): boolean;
+  getStats(selector: Sender): Promise<RTCStatsReport>;
+}
+
 /** The state behind an RTCRtpSender. */
-export class Sender implements TrackConsumer {
+export class Sender implements TrackConsumer, FeedbackListener, DtmfCarrier {
   readonly api: RTCRtpSender = new RTCRtpSender(internal, this);
-  readonly connection: Connection;
-  readonly tones: TonePlayer | undefined;
-  /** Tells it from the other senders of its connection, for life. */
+  readonly dtmf: DtmfSender | undefined;
+  /** Names the sender in statistics. Unique in its connection, and never changes. */
   readonly serial: number;
   /** One for each encoding. */
   layers: [SendLayer, ...SendLayer[]];
   track: Track | undefined;
   streamIds: string[] = [];
-  /** Stands in SDP, and does not follow `replaceTrack`. */
+  /** The track id in `a=msid`. `replaceTrack` does not change it. */
   signalledTrackId: string = randomUUID();
 
+  readonly #deps: SenderDeps;
   #degradationPreference: RTCDegradationPreference | undefined;
   #lastParameters: RTCRtpSendParameters | undefined;
   #remoteMaxBitrate: number | undefined;
-  /** What a rollback of the offer that named its layers returns to. */
-  #ridlessEncoding: RTCRtpEncodingParameters | undefined;
+  /** The encoding from before a remote offer asked for simulcast, which a rollback restores. */
+  #encodingBeforeSimulcast: RTCRtpEncodingParameters | undefined;
 
   constructor(
-    readonly transceiver: Transceiver,
+    deps: SenderDeps,
+    readonly transceiver: TransceiverState,
     encodings: RTCRtpEncodingParameters[],
   ) {
-    this.connection = transceiver.connection;
-    this.tones = transceiver.kind === 'audio' ? new TonePlayer(this) : undefined;
-    this.layers = [new SendLayer(this)];
+    this.#deps = deps;
+    this.dtmf = transceiver.kind === 'audio' ? new DtmfSender(this) : undefined;
+    this.layers = [new SendLayer(deps.session, this)];
     this.serial = this.layers[0].ssrc;
     this.#setEncodings(initialEncodings(transceiver.kind, encodings));
+  }
+
+  get session(): RtpSession {
+    return this.#deps.session;
   }
 
   get rids(): string[] {
@@ -72,10 +96,14 @@ export class Sender implements TrackConsumer {
     );
   }
 
-  get canSendTones(): boolean {
-    const codecs = this.transceiver.agreement?.sendCodecs ?? [];
+  get sending(): boolean {
+    return this.active && this.layers[0].nativeId !== undefined;
+  }
+
+  get canSendDtmf(): boolean {
+    const codecs = this.transceiver.negotiated?.sendCodecs ?? [];
     return (
-      this.connection.states.connection === 'connected' &&
+      this.#deps.isConnected() &&
       !this.transceiver.stopping &&
       this.track !== undefined &&
       this.active &&
@@ -91,28 +119,23 @@ export class Sender implements TrackConsumer {
   /** Takes on the layers that a remote offer asks for, unless the user has named any. */
   adoptRids(rids: string[]): void {
     if (rids.length === 0 || this.rids.length > 0) return;
-    this.#ridlessEncoding = this.layers[0].encoding;
-    this.#setEncodings(
-      inHalvingSizes(rids.map((rid) => ({ rid, active: true, priority: 'low' }) as const)),
-    );
+    this.#encodingBeforeSimulcast = this.layers[0].encoding;
+    this.#setEncodings(encodingsForRids(rids));
   }
 
   forgetAdoptedRids(): void {
-    if (this.#ridlessEncoding) this.#setEncodings([this.#ridlessEncoding]);
-    this.#ridlessEncoding = undefined;
+    if (this.#encodingBeforeSimulcast) this.#setEncodings([this.#encodingBeforeSimulcast]);
+    this.#encodingBeforeSimulcast = undefined;
   }
 
-  setStreams(streams: MediaStream[]): void {
+  associateStreams(streams: MediaStream[]): void {
     this.streamIds = [...new Set(streams.map(({ id }) => id))];
   }
 
-  /** Sets the track, and signals its id unless another sender does: Chromium refuses that. */
-  adoptTrack(track: Track): void {
-    const { all } = this.connection.transceivers;
-    if (!all.some(({ sender }) => sender.signalledTrackId === track.id)) {
-      this.signalledTrackId = track.id;
-    }
-    this.setTrack(track);
+  setStreams(streams: MediaStream[]): void {
+    this.#deps.lifecycle.checkOpen();
+    this.associateStreams(streams);
+    this.#deps.negotiationNeeded.update();
   }
 
   setTrack(track: Track | undefined): void {
@@ -123,22 +146,22 @@ export class Sender implements TrackConsumer {
   }
 
   replaceTrack(track: Track | undefined): Promise<void> {
-    const { transceiver, connection } = this;
+    const { transceiver } = this;
     if (track && track.source.kind !== transceiver.kind) {
       throw new TypeError(`A ${transceiver.kind} sender cannot take a track of another kind`);
     }
-    return connection.operations.chain(async () => {
+    return this.#deps.operations.chain(async () => {
       transceiver.checkNotStopping();
-      await connection.nextStep();
+      await this.#deps.lifecycle.nextTask();
       this.setTrack(track);
     });
   }
 
   getParameters(): RTCRtpSendParameters {
     if (!this.#lastParameters) {
-      const { kind, agreement } = this.transceiver;
-      const parameters = describeAgreement(kind, agreement, 'sendCodecs');
-      parameters.rtcp.cname = this.connection.cname;
+      const { kind, negotiated } = this.transceiver;
+      const parameters = toRtpParameters(kind, negotiated, 'sendCodecs');
+      parameters.rtcp.cname = this.session.cname;
       const last = present({
         ...parameters,
         transactionId: randomUUID(),
@@ -171,25 +194,29 @@ export class Sender implements TrackConsumer {
     this.#configure();
   }
 
-  negotiated(remoteMaxBitrate: number | undefined): void {
-    const { kind, agreement, stopping } = this.transceiver;
-    if (stopping || !agreement) return;
+  getStats(): Promise<RTCStatsReport> {
+    return this.#deps.getStats(this);
+  }
+
+  applyAnswer(remoteMaxBitrate: number | undefined): void {
+    const { kind, negotiated, stopping } = this.transceiver;
+    if (stopping || !negotiated) return;
     this.#remoteMaxBitrate = remoteMaxBitrate;
-    this.#ridlessEncoding = undefined;
+    this.#encodingBeforeSimulcast = undefined;
     const [first = this.layers[0], ...others] = this.layers.filter(({ encoding }) =>
-      agreement.sendRids.includes(encoding.rid ?? ''),
+      negotiated.sendRids.includes(encoding.rid ?? ''),
     );
     this.#keepLayers([first, ...others]);
     for (const { encoding } of this.layers) {
       const { codec } = encoding;
-      if (codec && !findFormat(kind, agreement.sendCodecs, codec)) delete encoding.codec;
+      if (codec && !findFormat(kind, negotiated.sendCodecs, codec)) delete encoding.codec;
     }
     this.#configure();
   }
 
   close(): void {
     this.track?.consumers.delete(this);
-    this.tones?.close();
+    this.dtmf?.close();
     for (const layer of this.layers) layer.close();
   }
 
@@ -197,10 +224,25 @@ export class Sender implements TrackConsumer {
     this.#configure();
   }
 
+  handleFeedback(layer: SendLayer, event: SenderEvent): void {
+    if (event.type === 'pictureloss') {
+      fireWith<PictureLossEvent>(this.api, event.type, present({ rid: layer.encoding.rid }));
+    } else if (layer === this.layers.find(({ encoding }) => encoding.active)) {
+      // One REMB names the SSRCs of every layer, and is to fire only once.
+      fireWith<BandwidthEstimationEvent>(this.api, event.type, { bitrate: event.bitrate });
+    }
+  }
+
+  sendDtmf(eventCode: number, durationMs: number): void {
+    const [{ nativeId }] = this.layers;
+    if (nativeId !== undefined) this.session.native.sendDtmf(nativeId, eventCode, durationMs);
+  }
+
   #setEncodings([first, ...others]: RTCRtpEncodingParameters[]): void {
     const [kept] = this.layers;
     if (first) kept.encoding = first;
-    this.#keepLayers([kept, ...others.map((encoding) => new SendLayer(this, encoding))]);
+    const added = others.map((encoding) => new SendLayer(this.#deps.session, this, encoding));
+    this.#keepLayers([kept, ...added]);
   }
 
   #keepLayers(layers: Sender['layers']): void {
@@ -210,8 +252,8 @@ export class Sender implements TrackConsumer {
   }
 
   #sendableFormats(): Format[] {
-    const { agreement, preferredFormats, kind } = this.transceiver;
-    if (agreement) return agreement.sendCodecs;
+    const { negotiated, preferredFormats, kind } = this.transceiver;
+    if (negotiated) return negotiated.sendCodecs;
     return preferredFormats.length > 0 ? preferredFormats : supportedFormats(kind);
   }
 
@@ -221,9 +263,9 @@ export class Sender implements TrackConsumer {
   }
 
   #configure(): void {
-    const { track, connection, layers } = this;
-    const { agreement, stopping, currentDirection } = this.transceiver;
-    if (stopping || !agreement) return;
+    const { track, session, layers } = this;
+    const { negotiated, stopping, currentDirection } = this.transceiver;
+    if (stopping || !negotiated) return;
     const source = track?.enabled && !track.finished ? track.source : undefined;
     const degradationPreference =
       this.#degradationPreference ??
@@ -243,17 +285,17 @@ export class Sender implements TrackConsumer {
         scalabilityMode,
         scaleResolutionDownBy = 1,
       } = layer.encoding;
-      const codecs = suitedFirst(agreement.sendCodecs, this.#formatsFor(layer.encoding));
+      const codecs = suitedFirst(negotiated.sendCodecs, this.#formatsFor(layer.encoding));
       layer.configure({
-        ...streamSettings(agreement, codecs, connection.cname),
+        ...streamSettings(negotiated, codecs, session.cname),
         ...shares[index],
-        rid: agreement.sendRids.length > 0 ? rid : undefined,
+        rid: negotiated.sendRids.length > 0 ? rid : undefined,
         active: sends(currentDirection) && active === true,
       });
-      layer.draw(active ? source : undefined, {
+      layer.setSource(active ? source : undefined, {
         rid,
         primary: index === 0,
-        formats: codec ? codecs : agreement.sendCodecs,
+        formats: codec ? codecs : negotiated.sendCodecs,
         scaleResolutionDownBy,
         maxFramerate,
         scalabilityMode,

@@ -1,32 +1,43 @@
 import { carriesMedia, type MediaKind } from '../../codecs/supported';
-import type { Connection } from '../connection';
-import type { MediaStream } from '../../media/tracks/media-stream';
-import type { Track } from '../../media/tracks/track';
 import { domError, quote } from '../../platform/errors';
 import { internal } from '../../platform/interface';
 import { receives, reverse, sends, type Direction } from '../../sdp/direction';
 import type { Format } from '../../sdp/model';
+import type { Lifecycle } from '../base/lifecycle';
+import type { NegotiationNeeded } from '../signaling/negotiation-needed';
 import type { Transport } from '../transport/transport';
-import { agree, type Agreement, type SectionPair } from './agreement';
 import { findFormat, supportedFormats } from './capabilities';
+import { negotiate, type NegotiatedParameters, type SectionPair } from './negotiated-parameters';
 import type { RTCRtpCodec, RTCRtpEncodingParameters } from './parameters';
-import { Receiver } from './receiver';
+import { Receiver, type ReceiverDeps } from './receiver';
 import { RTCRtpTransceiver } from './rtc-rtp-transceiver';
-import { Sender } from './sender';
+import { Sender, type SenderDeps } from './sender';
+import type { TransceiverState } from './transceiver-state';
 
 export interface TransceiverInit {
   kind: MediaKind;
   direction: Direction;
   /** Decides whether a remote offer may take it, and whether a rollback removes it. */
   origin: 'addTrack' | 'addTransceiver' | 'remoteOffer';
-  track?: Track;
-  streams?: MediaStream[];
   encodings?: RTCRtpEncodingParameters[];
   remoteTrackId?: string;
 }
 
+export interface TransceiverDeps {
+  readonly lifecycle: Lifecycle;
+  readonly negotiationNeeded: NegotiationNeeded;
+}
+
+/** What a rollback restores. */
+interface StableState {
+  mid: string | null;
+  transport: Transport | undefined;
+  firedDirection: Direction | null;
+  streamIds: string[];
+}
+
 /** The state behind an RTCRtpTransceiver. */
-export class Transceiver {
+export class Transceiver implements TransceiverState {
   readonly api: RTCRtpTransceiver = new RTCRtpTransceiver(internal, this);
   readonly kind: MediaKind;
   readonly sender: Sender;
@@ -34,7 +45,7 @@ export class Transceiver {
   origin: TransceiverInit['origin'];
   mid: string | null = null;
   transport: Transport | undefined;
-  agreement: Agreement | undefined;
+  negotiated: NegotiatedParameters | undefined;
   direction: Direction;
   currentDirection: Direction | null = null;
   /** The direction that the last `track` or `mute` event reflected. */
@@ -43,27 +54,22 @@ export class Transceiver {
   stopping = false;
   stopped = false;
   preferredFormats: Format[] = [];
+  lastStable: StableState = {
+    mid: null,
+    transport: undefined,
+    firedDirection: null,
+    streamIds: [],
+  };
 
-  /** What a rollback returns to. */
-  lastStable: Pick<Transceiver, 'mid' | 'transport' | 'firedDirection'> & { streamIds: string[] } =
-    {
-      mid: null,
-      transport: undefined,
-      firedDirection: null,
-      streamIds: [],
-    };
+  readonly #deps: TransceiverDeps;
 
-  constructor(
-    readonly connection: Connection,
-    init: TransceiverInit,
-  ) {
+  constructor(deps: TransceiverDeps & SenderDeps & ReceiverDeps, init: TransceiverInit) {
+    this.#deps = deps;
     this.kind = init.kind;
     this.origin = init.origin;
     this.direction = init.direction;
-    this.sender = new Sender(this, init.encodings ?? []);
-    this.receiver = new Receiver(this, init.remoteTrackId);
-    if (init.track) this.sender.adoptTrack(init.track);
-    this.sender.setStreams(init.streams ?? []);
+    this.sender = new Sender(deps, this, init.encodings ?? []);
+    this.receiver = new Receiver(deps, this, init.remoteTrackId);
   }
 
   checkNotStopping(): void {
@@ -73,7 +79,7 @@ export class Transceiver {
   setDirection(direction: Direction): void {
     if (direction === this.direction) return;
     this.direction = direction;
-    this.connection.negotiationNeeded.update();
+    this.#deps.negotiationNeeded.update();
   }
 
   setCodecPreferences(codecs: RTCRtpCodec[]): void {
@@ -95,9 +101,9 @@ export class Transceiver {
     const direction = answer === local ? answer.direction : reverse(answer.direction);
     this.currentDirection = direction;
     this.hasSent ||= sends(direction);
-    this.agreement = agree(this.kind, sections, transport.id);
-    this.sender.negotiated(remote.maxBitrate);
-    this.receiver.negotiated(remote.streams, receives(direction));
+    this.negotiated = negotiate(this.kind, sections, transport.id);
+    this.sender.applyAnswer(remote.maxBitrate);
+    this.receiver.applyAnswer(remote.streams, receives(direction));
   }
 
   markStable(): void {
@@ -106,18 +112,25 @@ export class Transceiver {
     this.lastStable = { mid, transport, firedDirection, streamIds };
   }
 
-  /** The specification's "stop sending and receiving". */
-  beginStopping(): void {
+  /** The application's `stop()`. The transceiver is stopping until that has been negotiated. */
+  requestStop(): void {
+    this.#deps.lifecycle.checkOpen();
     if (this.stopping) return;
+    this.#stopSendingAndReceiving();
+    this.#deps.negotiationNeeded.update();
+  }
+
+  /** The specification's "stop the RTCRtpTransceiver". */
+  stop(): void {
+    if (!this.stopping) this.#stopSendingAndReceiving();
+    this.stopped = true;
+    this.currentDirection = null;
+  }
+
+  #stopSendingAndReceiving(): void {
     this.stopping = true;
     this.direction = 'inactive';
     this.sender.close();
     this.receiver.close();
-  }
-
-  stop(): void {
-    this.beginStopping();
-    this.stopped = true;
-    this.currentDirection = null;
   }
 }

@@ -1,22 +1,30 @@
 import type { MediaKind } from '../../codecs/supported';
-import type { Connection } from '../connection';
 import type { MediaStream } from '../../media/tracks/media-stream';
 import type { Track } from '../../media/tracks/track';
 import { domError } from '../../platform/errors';
 import { directionOf, receives, sends } from '../../sdp/direction';
-import type { Sender } from './sender';
-import { Transceiver, type TransceiverInit } from './transceiver';
+import type { ReceiverDeps } from './receiver';
+import type { Sender, SenderDeps } from './sender';
+import { Transceiver, type TransceiverInit, type TransceiverDeps } from './transceiver';
 
 /** Of one connection, and also the most sections that a description may have. */
 export const MAX_TRANSCEIVERS = 4096;
 
+/** What the transceivers and their senders and receivers need, between them. */
+type RtpDeps = TransceiverDeps & SenderDeps & ReceiverDeps;
+
+interface SentMedia {
+  track?: Track;
+  streams?: MediaStream[];
+}
+
 /** A connection's transceivers, in the order in which they were made. */
 export class Transceivers {
-  readonly #connection: Connection;
+  readonly #deps: RtpDeps;
   readonly #all = new Set<Transceiver>();
 
-  constructor(connection: Connection) {
-    this.#connection = connection;
+  constructor(deps: RtpDeps) {
+    this.#deps = deps;
   }
 
   get all(): Transceiver[] {
@@ -31,11 +39,13 @@ export class Transceivers {
     return new Map(this.all.flatMap((each) => (each.mid === null ? [] : [[each.mid, each]])));
   }
 
-  create(init: TransceiverInit): Transceiver {
+  create({ track, streams = [], ...init }: TransceiverInit & SentMedia): Transceiver {
     if (init.origin !== 'remoteOffer' && this.#all.size >= MAX_TRANSCEIVERS) {
       throw domError('OperationError', `A connection has at most ${MAX_TRANSCEIVERS} transceivers`);
     }
-    const transceiver = new Transceiver(this.#connection, init);
+    const transceiver = new Transceiver(this.#deps, init);
+    if (track) this.#attach(transceiver.sender, track);
+    transceiver.sender.associateStreams(streams);
     this.#all.add(transceiver);
     return transceiver;
   }
@@ -52,29 +62,29 @@ export class Transceivers {
     if (this.unstopped.some(({ sender }) => sender.track === track)) {
       throw domError('InvalidAccessError', 'The connection already has a sender for this track');
     }
-    const spare = this.all.find(
+    const reusable = this.all.find(
       (each) => each.kind === kind && !each.sender.track && !each.stopping && !each.hasSent,
     );
-    if (!spare) {
+    if (!reusable) {
       return this.create({ kind, direction: 'sendrecv', origin: 'addTrack', track, streams })
         .sender;
     }
-    if (spare.origin === 'remoteOffer') spare.origin = 'addTrack';
-    spare.direction = directionOf(true, receives(spare.direction));
-    spare.sender.adoptTrack(track);
-    spare.sender.setStreams(streams);
-    return spare.sender;
+    if (reusable.origin === 'remoteOffer') reusable.origin = 'addTrack';
+    reusable.direction = directionOf(true, receives(reusable.direction));
+    this.#attach(reusable.sender, track);
+    reusable.sender.associateStreams(streams);
+    return reusable.sender;
   }
 
   removeTrack(sender: Sender): void {
-    const { transceiver } = sender;
-    if (transceiver.connection !== this.#connection) {
+    if (sender.session !== this.#deps.session) {
       throw domError('InvalidAccessError', 'The sender belongs to another connection');
     }
-    if (transceiver.stopping || !sender.track) return;
+    const transceiver = this.all.find((each) => each.sender === sender);
+    if (!transceiver || transceiver.stopping || !sender.track) return;
     sender.setTrack(undefined);
     transceiver.direction = directionOf(false, receives(transceiver.direction));
-    this.#connection.negotiationNeeded.update();
+    this.#deps.negotiationNeeded.update();
   }
 
   /** The legacy options `offerToReceiveAudio` and `offerToReceiveVideo`. */
@@ -84,7 +94,14 @@ export class Transceivers {
       for (const each of ofKind) each.direction = directionOf(sends(each.direction), false);
     } else if (!ofKind.some(({ direction }) => receives(direction))) {
       this.create({ kind, direction: 'recvonly', origin: 'addTransceiver' });
-      this.#connection.negotiationNeeded.update();
+      this.#deps.negotiationNeeded.update();
     }
+  }
+
+  /** Sets the track, and signals its id unless another sender does: Chromium refuses duplicates. */
+  #attach(sender: Sender, track: Track): void {
+    const taken = this.all.some((each) => each.sender.signalledTrackId === track.id);
+    if (!taken) sender.signalledTrackId = track.id;
+    sender.setTrack(track);
   }
 }

@@ -1,6 +1,7 @@
 /** The signalling state machine (RFC 8829 section 3.2), and the descriptions that it holds. */
 import { domError } from '../../platform/errors';
 import type { SdpDocument } from '../../sdp/document';
+import type { Lifecycle } from '../base/lifecycle';
 import { RTCSessionDescription, type RTCSdpType } from './rtc-session-description';
 
 export type RTCSignalingState =
@@ -15,8 +16,8 @@ export type Side = 'local' | 'remote';
 export type DescriptionType = Exclude<RTCSdpType, 'rollback'>;
 
 /** A description that has been set. */
-class Applied {
-  #shown: RTCSessionDescription | undefined;
+class AppliedDescription {
+  #api: RTCSessionDescription | undefined;
 
   constructor(
     readonly type: DescriptionType,
@@ -24,12 +25,12 @@ class Applied {
   ) {}
 
   /** The same object until a candidate changes the text. */
-  get shown(): RTCSessionDescription {
+  get api(): RTCSessionDescription {
     const { text } = this.document;
-    if (this.#shown?.sdp !== text) {
-      this.#shown = new RTCSessionDescription({ type: this.type, sdp: text });
+    if (this.#api?.sdp !== text) {
+      this.#api = new RTCSessionDescription({ type: this.type, sdp: text });
     }
-    return this.#shown;
+    return this.#api;
   }
 }
 
@@ -40,9 +41,19 @@ function statesFor(side: Side, type: RTCSdpType): RTCSignalingState[] {
 }
 
 export class Descriptions {
-  state: RTCSignalingState = 'stable';
-  pending: Partial<Record<Side, Applied>> = {};
-  current: Partial<Record<Side, Applied>> = {};
+  pending: Partial<Record<Side, AppliedDescription>> = {};
+  current: Partial<Record<Side, AppliedDescription>> = {};
+
+  readonly #lifecycle: Lifecycle;
+  #state: RTCSignalingState = 'stable';
+
+  constructor(lifecycle: Lifecycle) {
+    this.#lifecycle = lifecycle;
+  }
+
+  get state(): RTCSignalingState {
+    return this.#lifecycle.closed ? 'closed' : this.#state;
+  }
 
   get local(): SdpDocument | undefined {
     return this.latest('local')?.document;
@@ -58,7 +69,7 @@ export class Descriptions {
     return (local?.type === 'answer' ? local : remote)?.document;
   }
 
-  latest(side: Side): Applied | undefined {
+  latest(side: Side): AppliedDescription | undefined {
     return this.pending[side] ?? this.current[side];
   }
 
@@ -78,9 +89,9 @@ export class Descriptions {
   }
 
   set(side: Side, type: DescriptionType, document: SdpDocument): void {
-    this.pending[side] = new Applied(type, document);
+    this.pending[side] = new AppliedDescription(type, document);
     if (type !== 'answer') {
-      this.state = `have-${side}-${type}`;
+      this.#state = `have-${side}-${type}`;
       return;
     }
     this.current = this.pending;
@@ -89,6 +100,6 @@ export class Descriptions {
 
   clearPending(): void {
     this.pending = {};
-    this.state = 'stable';
+    this.#state = 'stable';
   }
 }

@@ -1,4 +1,4 @@
-import type { Connection } from '../connection';
+import type { Lifecycle } from '../base/lifecycle';
 
 interface Link {
   run(): void;
@@ -7,25 +7,28 @@ interface Link {
 
 /** The specification's operations chain: one asynchronous operation at a time, in order. */
 export class OperationsChain {
-  readonly #connection: Connection;
+  readonly #lifecycle: Lifecycle;
+  readonly #onEmpty: () => void;
   #last: Link | undefined;
 
-  constructor(connection: Connection) {
-    this.#connection = connection;
+  /** @param onEmpty Called each time that the last operation has settled. */
+  constructor(lifecycle: Lifecycle, onEmpty: () => void) {
+    this.#lifecycle = lifecycle;
+    this.#onEmpty = onEmpty;
   }
 
   get busy(): boolean {
     return this.#last !== undefined;
   }
 
-  /** As in a browser, an operation that the closing of the connection overtakes never settles. */
+  /** As in a browser, an operation still pending when the connection closes never settles. */
   chain<T>(operation: () => Promise<T>): Promise<T> {
-    this.#connection.checkOpen();
+    this.#lifecycle.checkOpen();
     return new Promise<T>((resolve, reject) => {
       const link: Link = {
         run: () => {
           const finish = (settle: () => void) => {
-            if (this.#connection.closed) return;
+            if (this.#lifecycle.closed) return;
             settle();
             // The caller's reaction runs first, and may chain the operation that comes next.
             // queueMicrotask would do too, but makes an AsyncResource each time.
@@ -49,9 +52,9 @@ export class OperationsChain {
   }
 
   #advance({ next }: Link): void {
-    if (this.#connection.closed) return;
+    if (this.#lifecycle.closed) return;
     if (next) return next.run();
     this.#last = undefined;
-    this.#connection.negotiationNeeded.operationsDone();
+    this.#onEmpty();
   }
 }

@@ -3,13 +3,7 @@
  * seconds, and timestamps milliseconds since 1970. What has not been measured is absent.
  */
 import type { MediaKind } from '../../codecs/supported';
-import type { RTCDataChannelState } from '../data/rtc-data-channel';
-import type {
-  RTCIceCandidateType,
-  RTCIceProtocol,
-  RTCIceServerTransportProtocol,
-  RTCIceTcpCandidateType,
-} from '../ice/rtc-ice-candidate';
+import type { VideoEncoderStats } from '../../media/tracks/encoder-stats';
 import type { Loudness, NativePlayoutStats } from '../../native/audio';
 import type {
   NativePairStats,
@@ -18,10 +12,16 @@ import type {
   NativeTransportStats,
 } from '../../native/stats';
 import type { NativePictureSourceStats } from '../../native/video';
+import type { RTCDataChannelState } from '../data/rtc-data-channel';
+import type {
+  RTCIceCandidateType,
+  RTCIceProtocol,
+  RTCIceServerTransportProtocol,
+  RTCIceTcpCandidateType,
+} from '../ice/rtc-ice-candidate';
+import type { VideoDecoderStats } from '../stats/video-stats';
 import type { RTCDtlsTransportState } from '../transport/rtc-dtls-transport';
 import type { RTCIceRole, RTCIceTransportState } from '../transport/rtc-ice-transport';
-import type { VideoEncoderStats } from '../../media/tracks/encoder-stats';
-import type { VideoDecoderStats } from '../stats/video-stats';
 
 interface Entry<Type extends string> {
   id: string;

@@ -1,6 +1,6 @@
 /** The members that exist only while audio is encoded or decoded here. */
-import { PcmTrackSource } from '../../media/sources/audio/pcm-track-source';
 import { isNamed } from '../../codecs/supported';
+import { PcmTrackSource } from '../../media/sources/audio/pcm-track-source';
 import type { Track } from '../../media/tracks/track';
 import type { NativeReceiverStats } from '../../native/stats';
 import type { Format } from '../../sdp/model';
@@ -41,7 +41,7 @@ export function addPlayout(
   return {
     ...counters,
     playoutId,
-    // Both count a late packet when encoded frames are read too.
+    // When encoded frames are read as well as PCM, both counters have the same late packets.
     packetsDiscarded: Math.max(received.packetsDiscarded, playout.packetsDiscarded),
     framesDroppedByReaders: received.framesDroppedByReaders + playout.framesDroppedByReaders,
     estimatedPlayoutTimestamp: playoutTimestamp(playout.timestamp, remoteClockOffset),

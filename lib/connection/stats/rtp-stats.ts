@@ -1,10 +1,9 @@
+import type { Track } from '../../media/tracks/track';
 import type { NativeReceiverStats, NativeSenderStats } from '../../native/stats';
 import { describeFormat } from '../rtp/capabilities';
-import type { Receiver } from '../rtp/receiver';
 import type { SendLayer } from '../rtp/send-layer';
 import type { Sender } from '../rtp/sender';
 import type { Transceiver } from '../rtp/transceiver';
-import type { Track } from '../../media/tracks/track';
 import { addPlayout, describeEncoder, describeLoudness } from './audio-stats';
 import { playoutTimestamp } from './playout-time';
 import { statsId, type ReportBuilder } from './report-builder';
@@ -13,21 +12,21 @@ import { describeDecoder, describePictures } from './video-stats';
 /** What the two ends of one RTP stream have in common. Undefined if its transport has gone. */
 function describeStream(
   report: ReportBuilder,
-  { kind, agreement }: Transceiver,
+  { kind, negotiated }: Transceiver,
   codecs: 'sendCodecs' | 'receiveCodecs',
   { ssrc, payloadType }: { ssrc: number; payloadType?: number },
 ) {
-  const transportId = report.find('transport', agreement?.transport);
-  if (!agreement || !transportId) return undefined;
-  const codec = agreement[codecs].find((candidate) => candidate.payloadType === payloadType);
+  const transportId = report.find('transport', negotiated?.transport);
+  if (!negotiated || !transportId) return undefined;
+  const codec = negotiated[codecs].find((candidate) => candidate.payloadType === payloadType);
   const codecId =
     codec &&
-    report.add('codec', `${agreement.transport}-${codecs}-${codec.payloadType}`, {
+    report.add('codec', `${negotiated.transport}-${codecs}-${codec.payloadType}`, {
       payloadType: codec.payloadType,
       transportId,
       ...describeFormat(kind, codec),
     });
-  return { mid: agreement.mid, codec, stream: { ssrc, kind, transportId, codecId } };
+  return { mid: negotiated.mid, codec, stream: { ssrc, kind, transportId, codecId } };
 }
 
 export function addMediaSource(report: ReportBuilder, { track, serial }: Sender): void {
@@ -40,14 +39,14 @@ export function addMediaSource(report: ReportBuilder, { track, serial }: Sender)
   });
 }
 
-function describeEncoding(layer: SendLayer) {
+function describeEncoding(sender: Sender, layer: SendLayer) {
   const { rid, scalabilityMode } = layer.encoding;
   const encoder = layer.encoderStats();
   return {
     ...encoder,
     rid,
-    encodingIndex: layer.sender.layers.indexOf(layer),
-    // Only an encoder of ours follows it.
+    encodingIndex: sender.layers.indexOf(layer),
+    // The mode is known to hold only when we do the encoding.
     scalabilityMode: encoder?.encoderImplementation && scalabilityMode,
   };
 }
@@ -55,26 +54,27 @@ function describeEncoding(layer: SendLayer) {
 /** Returns the id of the `outbound-rtp` entry. */
 export function addSender(
   report: ReportBuilder,
+  transceiver: Transceiver,
   layer: SendLayer,
   { payloadType, counters, video, remote }: NativeSenderStats,
 ): string | undefined {
-  const { ssrc, sender, encoding } = layer;
-  const { transceiver } = sender;
+  const { ssrc, encoding } = layer;
+  const { sender } = transceiver;
   const described = describeStream(report, transceiver, 'sendCodecs', { ssrc, payloadType });
   if (!described || !transceiver.hasSent) return undefined;
   const { stream, mid, codec } = described;
   const localId = statsId('outbound-rtp', ssrc);
-  const repairs = transceiver.agreement?.sendCodecs.some(
+  const hasRtx = transceiver.negotiated?.sendCodecs.some(
     (codec) => codec.rtxPayloadType !== undefined,
   );
   return report.add('outbound-rtp', ssrc, {
     ...stream,
     ...counters,
-    ...(stream.kind === 'video' && { ...video, ...describeEncoding(layer) }),
+    ...(stream.kind === 'video' && { ...video, ...describeEncoding(sender, layer) }),
     ...describeEncoder(sender.track, codec),
     mid,
     active: sender.active && encoding.active === true,
-    rtxSsrc: repairs ? layer.rtxSsrc : undefined,
+    rtxSsrc: hasRtx ? layer.rtxSsrc : undefined,
     mediaSourceId: report.find('media-source', sender.serial),
     remoteId: remote && report.add('remote-inbound-rtp', ssrc, { ...stream, ...remote, localId }),
   });
@@ -116,11 +116,12 @@ function addTrackEntries(report: ReportBuilder, key: number, { id, source, ended
 /** Returns the id of the `inbound-rtp` entry. */
 export function addReceiver(
   report: ReportBuilder,
-  { transceiver, track }: Receiver,
+  transceiver: Transceiver,
   rid: string | undefined,
   measured: NativeReceiverStats,
 ): string | undefined {
   const { receiver, payloadType, counters, remote } = measured;
+  const { track } = transceiver.receiver;
   const { ssrc } = counters;
   const described = describeStream(report, transceiver, 'receiveCodecs', { ssrc, payloadType });
   if (!described) return undefined;

@@ -1,8 +1,8 @@
 /** The members that exist only while video is encoded or decoded. */
+import { PictureTrackSource } from '../../media/sources/video/picture-track-source';
 import type { Track } from '../../media/tracks/track';
 import { addon } from '../../native/addon';
 import type { NativeDecoderStats } from '../../native/video';
-import { PictureTrackSource } from '../../media/sources/video/picture-track-source';
 
 export type VideoDecoderStats = NativeDecoderStats['counters'];
 

@@ -1,11 +1,11 @@
 /** Which sections get a transport (RFC 8829 section 4.1.1), and whose candidates it uses. */
-import type { RTCBundlePolicy } from '../configuration/configuration';
 import { sameCredentials, type IceCredentials, type Section } from '../../sdp/model';
+import type { RTCBundlePolicy } from '../configuration/configuration';
 
 /** Each transport costs a socket for every local address. */
 const MAX_TRANSPORTS = 32;
 
-/** Says, as they are asked for in order, which sections a policy allows a transport of their own. */
+/** Decides which sections the bundle policy gives a transport of their own. Ask in SDP order. */
 export class TransportBudget {
   readonly #policy: RTCBundlePolicy;
   readonly #kinds = new Set<string>();

@@ -1,18 +1,25 @@
 /** The states of a connection that follow from those of its transports. */
-import { RTCPeerConnectionIceEvent } from '../ice/rtc-peer-connection-ice-event';
-import { fire } from '../../platform/events';
 import { queueTask } from '../../platform/tasks';
+import type { Lifecycle } from '../base/lifecycle';
+import { RTCPeerConnectionIceEvent } from '../ice/rtc-peer-connection-ice-event';
+import type { RTCDtlsTransportState } from './rtc-dtls-transport';
 import type { RTCIceGathererState, RTCIceTransportState } from './rtc-ice-transport';
-import type { Transport } from './transport';
-import type { Connection } from '../connection';
 
 export type RTCIceGatheringState = RTCIceGathererState;
 export type RTCIceConnectionState = RTCIceTransportState;
 export type RTCPeerConnectionState =
   'new' | 'connecting' | 'connected' | 'disconnected' | 'failed' | 'closed';
 
+/** What one transport contributes. It counts once ICE has started on it. */
+export interface TransportStates {
+  readonly started: boolean;
+  readonly gatheringState: RTCIceGathererState;
+  readonly iceState: RTCIceTransportState;
+  readonly dtlsState: RTCDtlsTransportState;
+}
+
 /** How many of the transports that have started are in each state. */
-class Census {
+class StateCounts {
   total = 0;
   readonly gathering = { new: 0, gathering: 0, complete: 0 };
   readonly ice = {
@@ -26,9 +33,9 @@ class Census {
   };
   readonly dtls = { new: 0, connecting: 0, connected: 0, failed: 0, closed: 0 };
 
-  constructor(transports: Transport[]) {
-    for (const { session, gatheringState, iceState, dtlsState } of transports) {
-      if (!session) continue;
+  constructor(transports: TransportStates[]) {
+    for (const { started, gatheringState, iceState, dtlsState } of transports) {
+      if (!started) continue;
       this.total++;
       this.gathering[gatheringState]++;
       this.ice[iceState]++;
@@ -37,12 +44,12 @@ class Census {
   }
 }
 
-function gatheringStateOf({ gathering }: Census): RTCIceGatheringState {
+function gatheringStateOf({ gathering }: StateCounts): RTCIceGatheringState {
   if (gathering.gathering > 0) return 'gathering';
   return gathering.complete > 0 ? 'complete' : 'new';
 }
 
-function iceStateOf({ ice, total }: Census): RTCIceConnectionState {
+function iceStateOf({ ice, total }: StateCounts): RTCIceConnectionState {
   if (ice.failed > 0) return 'failed';
   if (ice.disconnected > 0) return 'disconnected';
   if (ice.new === total) return 'new';
@@ -50,7 +57,7 @@ function iceStateOf({ ice, total }: Census): RTCIceConnectionState {
 }
 
 function connectionStateOf(
-  { dtls, total }: Census,
+  { dtls, total }: StateCounts,
   ice: RTCIceConnectionState,
 ): RTCPeerConnectionState {
   const open = total - dtls.closed;
@@ -65,31 +72,32 @@ export class ConnectionStates {
   ice: RTCIceConnectionState = 'new';
   connection: RTCPeerConnectionState = 'new';
 
-  readonly #owner: Connection;
+  readonly #target: EventTarget;
+  readonly #lifecycle: Lifecycle;
+  readonly #transports: () => TransportStates[];
 
-  constructor(owner: Connection) {
-    this.#owner = owner;
+  constructor(target: EventTarget, lifecycle: Lifecycle, transports: () => TransportStates[]) {
+    this.#target = target;
+    this.#lifecycle = lifecycle;
+    this.#transports = transports;
   }
 
   /** Every state is up to date before any listener runs, those of `fireOnTransport` included. */
   update(fireOnTransport?: () => void): void {
-    const owner = this.#owner;
-    if (owner.closed) return;
+    if (this.#lifecycle.closed) return;
     const { gathering, ice, connection } = this;
-    const census = new Census(owner.transports.all);
-    this.gathering = gatheringStateOf(census);
-    this.ice = iceStateOf(census);
-    this.connection = connectionStateOf(census, this.ice);
+    const counts = new StateCounts(this.#transports());
+    this.gathering = gatheringStateOf(counts);
+    this.ice = iceStateOf(counts);
+    this.connection = connectionStateOf(counts, this.ice);
 
     fireOnTransport?.();
-    if (this.gathering !== gathering && !owner.closed) {
-      fire(owner.api, 'icegatheringstatechange');
-      if (this.gathering === 'complete' && !owner.closed) {
-        owner.api.dispatchEvent(new RTCPeerConnectionIceEvent('icecandidate'));
-      }
+    if (this.gathering !== gathering) {
+      this.#fire(new Event('icegatheringstatechange'));
+      if (this.gathering === 'complete') this.#fire(new RTCPeerConnectionIceEvent('icecandidate'));
     }
-    if (this.ice !== ice && !owner.closed) fire(owner.api, 'iceconnectionstatechange');
-    if (this.connection !== connection && !owner.closed) fire(owner.api, 'connectionstatechange');
+    if (this.ice !== ice) this.#fire(new Event('iceconnectionstatechange'));
+    if (this.connection !== connection) this.#fire(new Event('connectionstatechange'));
   }
 
   updateLater(): void {
@@ -98,5 +106,10 @@ export class ConnectionStates {
 
   close(): void {
     this.ice = this.connection = 'closed';
+  }
+
+  /** The listener of the previous event may have closed the connection. */
+  #fire(event: Event): void {
+    if (!this.#lifecycle.closed) this.#target.dispatchEvent(event);
   }
 }

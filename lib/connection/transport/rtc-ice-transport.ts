@@ -1,7 +1,7 @@
-import type { RTCIceCandidate, RTCIceComponent } from '../ice/rtc-ice-candidate';
 import { TypedEventTarget, type EventHandler } from '../../platform/event-target';
 import { defineEventTarget } from '../../platform/events';
 import { checkConstructor, type internal } from '../../platform/interface';
+import type { RTCIceCandidate, RTCIceComponent } from '../ice/rtc-ice-candidate';
 import type { Transport } from './transport';
 
 export type RTCIceRole = 'unknown' | 'controlling' | 'controlled';

@@ -1,9 +1,5 @@
-import type { Connection } from '../connection';
-import { IceSession } from '../ice/ice-session';
-import { RTCIceCandidate, type RTCLocalIceCandidateInit } from '../ice/rtc-ice-candidate';
-import { RTCPeerConnectionIceEvent } from '../ice/rtc-peer-connection-ice-event';
 import { subscribe, unsubscribe, type NativeListener } from '../../native/addon';
-import type { NativeId } from '../../native/binding';
+import type { NativeConnection, NativeId } from '../../native/binding';
 import type { NativeCandidate, TransportEvent } from '../../native/events';
 import { fire } from '../../platform/events';
 import { internal } from '../../platform/interface';
@@ -12,6 +8,11 @@ import { RTCErrorEvent } from '../../platform/rtc-error-event';
 import { queueTask } from '../../platform/tasks';
 import { writeCandidate } from '../../sdp/candidate';
 import { sameCredentials, type Fingerprint, type IceCredentials } from '../../sdp/model';
+import type { Lifecycle } from '../base/lifecycle';
+import type { CandidateReporter } from '../ice/candidate-reporter';
+import { IceSession, type GatherOptions } from '../ice/ice-session';
+import { RTCIceCandidate } from '../ice/rtc-ice-candidate';
+import type { ConnectionStates } from './connection-states';
 import { RTCDtlsTransport, type RTCDtlsTransportState } from './rtc-dtls-transport';
 import {
   RTCIceTransport,
@@ -23,12 +24,19 @@ import {
 
 type EventOf<Type> = Extract<TransportEvent, { type: Type }>;
 
+export interface TransportDeps {
+  readonly native: NativeConnection;
+  readonly lifecycle: Lifecycle;
+  readonly states: ConnectionStates;
+  readonly reporter: CandidateReporter;
+}
+
 /** ICE and DTLS for one BUNDLE group, or for one section outside any. */
 export class Transport implements NativeListener<TransportEvent> {
   readonly ice: RTCIceTransport = new RTCIceTransport(internal, this);
   readonly dtls: RTCDtlsTransport = new RTCDtlsTransport(internal, this);
   readonly id: NativeId;
-  /** The newest. */
+  /** The newest ICE generation. */
   session: IceSession | undefined;
   iceState: RTCIceTransportState = 'new';
   iceRole: RTCIceRole = 'unknown';
@@ -39,18 +47,22 @@ export class Transport implements NativeListener<TransportEvent> {
   remoteFingerprints: Fingerprint[] = [];
   remoteCertificate: Buffer | undefined;
 
-  readonly #connection: Connection;
+  readonly #deps: TransportDeps;
   /** The session of the last answer. It is not the newest while a restart is being offered. */
   #agreed: IceSession | undefined;
 
   /** @param mid The section that its candidates are signalled in. */
   constructor(
-    connection: Connection,
+    deps: TransportDeps,
     public mid: string,
   ) {
-    this.#connection = connection;
-    this.id = connection.native.addTransport();
+    this.#deps = deps;
+    this.id = deps.native.addTransport();
     subscribe(this.id, this);
+  }
+
+  get started(): boolean {
+    return this.session !== undefined;
   }
 
   get remoteCredentials(): IceCredentials | undefined {
@@ -60,7 +72,9 @@ export class Transport implements NativeListener<TransportEvent> {
   remoteCandidates(): RTCIceCandidate[] {
     const usernameFragment = this.remoteCredentials?.usernameFragment;
     const signalled = [...(this.session?.remote?.all ?? [])];
-    return signalled.map((candidate) => this.#candidate({ candidate, usernameFragment }));
+    return signalled.map((candidate) =>
+      this.#deps.reporter.describe(this.mid, { candidate, usernameFragment }),
+    );
   }
 
   sessionOf(usernameFragment: string | undefined): IceSession | undefined {
@@ -70,12 +84,13 @@ export class Transport implements NativeListener<TransportEvent> {
   }
 
   /** Starts ICE, or restarts it, unless it already runs with these credentials. */
-  gather(credentials: IceCredentials, addresses: string[]): void {
+  gather(credentials: IceCredentials, options: GatherOptions): void {
     if (sameCredentials(this.session?.credentials, credentials)) return;
     this.rollback();
     if (sameCredentials(this.session?.credentials, credentials)) return;
     this.session?.endLookups();
-    this.session = new IceSession(this.#connection, this.id, credentials, addresses);
+    const { native, reporter } = this.#deps;
+    this.session = new IceSession(native, this.id, credentials, options, reporter);
     queueTask(() => this.#updateGatheringState());
   }
 
@@ -83,7 +98,7 @@ export class Transport implements NativeListener<TransportEvent> {
   rollback(): void {
     if (this.session === this.#agreed) return;
     this.session?.endLookups();
-    this.#connection.native.abandonIce(this.id);
+    this.#deps.native.abandonIce(this.id);
     this.session = this.#agreed;
     queueTask(() => this.#updateGatheringState());
   }
@@ -106,10 +121,10 @@ export class Transport implements NativeListener<TransportEvent> {
     this.remoteFingerprints = fingerprints;
   }
 
-  /** The addon heeds only the first call. */
+  /** The addon ignores every call but the first. */
   startDtls(): void {
     if (!this.dtlsRole) return;
-    this.#connection.native.startDtls(this.id, {
+    this.#deps.native.startDtls(this.id, {
       role: this.dtlsRole,
       fingerprints: this.remoteFingerprints.map(({ algorithm, digest }) => ({
         algorithm,
@@ -121,13 +136,13 @@ export class Transport implements NativeListener<TransportEvent> {
   close(): void {
     this.session?.endLookups();
     unsubscribe(this.id);
-    this.#connection.native.removeTransport(this.id);
+    this.#deps.native.removeTransport(this.id);
     this.iceState = this.dtlsState = 'closed';
     this.selectedPair = undefined;
-    if (this.#connection.closed) return;
+    if (this.#deps.lifecycle.closed) return;
     queueTask(() => {
       for (const target of [this.ice, this.dtls]) {
-        if (!this.#connection.closed) fire(target, 'statechange');
+        if (!this.#deps.lifecycle.closed) fire(target, 'statechange');
       }
     });
   }
@@ -138,31 +153,28 @@ export class Transport implements NativeListener<TransportEvent> {
       case 'gatheringcomplete':
         return this.#surfaceCandidate(event);
       case 'candidateerror':
-        return this.sessionOf(event.usernameFragment)?.reportError(event);
+        if (this.sessionOf(event.usernameFragment)) this.#deps.reporter.serverFailed(event);
+        return;
       case 'selectedpair':
         return this.#selectPair(event);
       case 'icestate':
         if (this.iceState === event.state) return;
         this.iceState = event.state;
-        return this.#connection.states.update(() => fire(this.ice, 'statechange'));
+        return this.#deps.states.update(() => fire(this.ice, 'statechange'));
       case 'dtlsstate':
         return this.#setDtlsState(event);
     }
   }
 
-  #candidate(init: RTCLocalIceCandidateInit): RTCIceCandidate {
-    const index = this.#connection.descriptions.local?.indexOf(this.mid) ?? -1;
-    return new RTCIceCandidate({
-      ...init,
-      sdpMid: this.mid,
-      sdpMLineIndex: index < 0 ? null : index,
-    });
-  }
-
   #describe(native: NativeCandidate, usernameFragment: string | undefined): RTCIceCandidate {
     const { url, relayProtocol } = native;
     const candidate = writeCandidate({ ...native, component: 1, usernameFragment });
-    return this.#candidate({ candidate, usernameFragment, url, relayProtocol });
+    return this.#deps.reporter.describe(this.mid, {
+      candidate,
+      usernameFragment,
+      url,
+      relayProtocol,
+    });
   }
 
   /** The end of a generation is signalled as a candidate with no text. */
@@ -175,20 +187,11 @@ export class Transport implements NativeListener<TransportEvent> {
       candidate = this.#describe(event.candidate, usernameFragment);
       session.localCandidates.push(candidate);
     } else {
-      candidate = this.#candidate({ usernameFragment });
+      candidate = this.#deps.reporter.describe(this.mid, { usernameFragment });
       session.markGathered();
       queueTask(() => this.#updateGatheringState());
     }
-    const { descriptions, api } = this.#connection;
-    for (const document of descriptions.all('local')) {
-      const section = document.section(this.mid);
-      if (section?.ice?.usernameFragment !== usernameFragment || section.rejected) continue;
-      if (event.type === 'candidate') document.addCandidate(section, candidate.candidate);
-      else document.endCandidates(section);
-    }
-    api.dispatchEvent(
-      new RTCPeerConnectionIceEvent('icecandidate', { candidate, url: candidate.url }),
-    );
+    this.#deps.reporter.surface(candidate);
   }
 
   #updateGatheringState(): void {
@@ -196,7 +199,7 @@ export class Transport implements NativeListener<TransportEvent> {
     const state = this.session.gathered ? 'complete' : 'gathering';
     if (state === this.gatheringState) return;
     this.gatheringState = state;
-    this.#connection.states.update(() => fire(this.ice, 'gatheringstatechange'));
+    this.#deps.states.update(() => fire(this.ice, 'gatheringstatechange'));
   }
 
   #selectPair({ local, remote, controlling }: EventOf<'selectedpair'>): void {
@@ -212,14 +215,14 @@ export class Transport implements NativeListener<TransportEvent> {
     if (this.dtlsState === event.state) return;
     this.dtlsState = event.state;
     if (event.state === 'connected') this.remoteCertificate = event.remoteCertificate;
-    this.#connection.states.update(() => {
+    this.#deps.states.update(() => {
       if (event.state === 'failed') {
         const { fingerprintMismatch, sentAlert, receivedAlert, reason } = event;
         const errorDetail = fingerprintMismatch ? 'fingerprint-failure' : 'dtls-failure';
         const error = new RTCError({ errorDetail, sentAlert, receivedAlert }, reason);
         this.dtls.dispatchEvent(new RTCErrorEvent('error', { error }));
       }
-      if (!this.#connection.closed) fire(this.dtls, 'statechange');
+      if (!this.#deps.lifecycle.closed) fire(this.dtls, 'statechange');
     });
   }
 }

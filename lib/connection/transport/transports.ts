@@ -1,17 +1,17 @@
-import type { Connection } from '../connection';
 import { randomBytes } from '../../platform/random';
 import type { SdpDocument } from '../../sdp/document';
 import type { Group } from '../../sdp/groups';
 import type { IceCredentials, Section } from '../../sdp/model';
+import type { Configuration } from '../configuration/configuration';
 import { candidateSection, TransportBudget } from './bundling';
-import { Transport } from './transport';
+import type { Transport } from './transport';
 
 // Above the 24 and 128 bits of RFC 8445 section 5.3: a shared port tells its connections apart by
-// the fragment alone.
-const FRAGMENT_BYTES = 6;
+// the ufrag alone.
+const UFRAG_BYTES = 6;
 const PASSWORD_BYTES = 18;
 
-export interface Exchange {
+export interface OfferAnswer {
   local: SdpDocument;
   remote: SdpDocument;
   /** The same object as one of the other two. */
@@ -20,17 +20,19 @@ export interface Exchange {
 
 /** A connection's transports, and the sections that each one carries. */
 export class Transports {
-  readonly #connection: Connection;
+  readonly #configuration: () => Configuration;
+  readonly #createTransport: (mid: string) => Transport;
   #byMid = new Map<string, Transport>();
   /** As of the last answer, provisional or final. */
   #agreed = new Map<string, Transport>();
-  /** The same transports, each by the first mid of its group. */
+  /** The same transports, each by its BUNDLE tag: the first mid of its group. */
   #tagged = new Map<string, Transport>();
   readonly #open = new Set<Transport>();
   readonly #freshCredentials = new Map<string, IceCredentials>();
 
-  constructor(connection: Connection) {
-    this.#connection = connection;
+  constructor(configuration: () => Configuration, createTransport: (mid: string) => Transport) {
+    this.#configuration = configuration;
+    this.#createTransport = createTransport;
   }
 
   get all(): Transport[] {
@@ -44,7 +46,7 @@ export class Transports {
   /** For a group that starts or restarts ICE. They stay the same until a description uses them. */
   freshCredentials([{ mid }]: Group): IceCredentials {
     const credentials = this.#freshCredentials.get(mid) ?? {
-      usernameFragment: randomBytes(FRAGMENT_BYTES).toString('base64'),
+      usernameFragment: randomBytes(UFRAG_BYTES).toString('base64'),
       password: randomBytes(PASSWORD_BYTES).toString('base64'),
     };
     this.#freshCredentials.set(mid, credentials);
@@ -60,7 +62,7 @@ export class Transports {
   }
 
   /** The transport that has so far carried one of the group's sections. */
-  carrierOf(group: Group): Transport | undefined {
+  currentFor(group: Group): Transport | undefined {
     return group.map(({ mid }) => this.#agreed.get(mid)).find(Boolean);
   }
 
@@ -72,46 +74,46 @@ export class Transports {
 
   /** Until the peer has agreed to a bundle, some of its sections get transports of their own. */
   applyLocalOffer(offer: SdpDocument, addresses: string[]): void {
-    const { bundlePolicy, network } = this.#connection.configuration;
-    // A group has one username fragment, which can stand for only one transport on a shared port.
+    const { bundlePolicy, network } = this.#configuration();
+    // A group's sections have one ufrag, and a shared port maps a ufrag to only one transport.
     const sharesPort = Boolean(network?.udpPort ?? network?.tcpPort);
     const budget = new TransportBudget(sharesPort ? 'max-bundle' : bundlePolicy);
     const plan = new Map<Transport, Section[]>();
     for (const group of offer.groups) {
       const [first, ...rest] = group;
-      const peerBundles = this.carrierOf(group) !== undefined;
+      const peerBundles = this.currentFor(group) !== undefined;
       const shared = [first];
-      plan.set(this.agreedFor(group) ?? this.#unplanned(first, plan), shared);
+      plan.set(this.agreedFor(group) ?? this.#proposedOrNew(first, plan), shared);
       budget.spend(shared);
       for (const section of rest) {
         if (peerBundles || !budget.allows([section])) {
           shared.push(section);
         } else {
-          plan.set(this.#unplanned(section, plan), [section]);
+          plan.set(this.#proposedOrNew(section, plan), [section]);
           budget.spend([section]);
         }
       }
     }
-    this.#adopt(plan);
+    this.#assign(plan);
     this.#gather(plan, addresses);
   }
 
   /** A section that the bundle policy leaves without a transport will be rejected. */
   applyRemoteOffer(offer: SdpDocument): void {
-    const budget = new TransportBudget(this.#connection.configuration.bundlePolicy);
+    const budget = new TransportBudget(this.#configuration().bundlePolicy);
     const plan = new Map<Transport, Section[]>();
     for (const group of offer.groups) {
       const agreed = this.agreedFor(group);
       if (agreed) plan.set(agreed, group);
-      else if (budget.allows(group)) plan.set(this.#unplanned(group[0], plan), group);
+      else if (budget.allows(group)) plan.set(this.#proposedOrNew(group[0], plan), group);
       else continue;
       budget.spend(group);
     }
-    this.#adopt(plan);
+    this.#assign(plan);
   }
 
-  /** The sections that an answer takes out of a bundle, though we offered them no other transport. */
-  stranded(answer: SdpDocument): Section[] {
+  /** The sections that an answer unbundles, though we offered them no transport of their own. */
+  unbundled(answer: SdpDocument): Section[] {
     const used = new Set<Transport>();
     return answer.groups.flatMap((group) => {
       const transport = this.get(group[0].mid);
@@ -121,25 +123,25 @@ export class Transports {
     });
   }
 
-  applyAnswer(exchange: Exchange, addresses: string[]): void {
+  applyAnswer(offerAnswer: OfferAnswer, addresses: string[]): void {
     const plan = new Map<Transport, Group>();
-    for (const group of exchange.answer.groups) {
+    for (const group of offerAnswer.answer.groups) {
       const transport = this.get(group[0].mid);
       if (transport) plan.set(transport, group);
     }
     this.#agreed = new Map();
-    this.#adopt(plan);
+    this.#assign(plan);
     this.#agreed = this.#byMid;
     this.#tagged = new Map(this.all.map((transport) => [transport.mid, transport]));
-    if (exchange.answer === exchange.local) this.#gather(plan, addresses);
-    for (const [transport, group] of plan) this.#connect(transport, group, exchange);
+    if (offerAnswer.answer === offerAnswer.local) this.#gather(plan, addresses);
+    for (const [transport, group] of plan) this.#connect(transport, group, offerAnswer);
   }
 
-  rollback(): void {
+  /** @param remote The remote description that holds again, if there is one. */
+  rollback(remote: SdpDocument | undefined): void {
     this.#byMid = this.#agreed;
     this.#closeUnused();
     for (const transport of this.#open) transport.rollback();
-    const { remote } = this.#connection.descriptions;
     if (remote) this.deliverCandidates(remote);
   }
 
@@ -173,15 +175,15 @@ export class Transports {
     this.#open.clear();
   }
 
-  #unplanned(section: Section, plan: Map<Transport, unknown>): Transport {
+  #proposedOrNew(section: Section, plan: Map<Transport, unknown>): Transport {
     const proposed = this.proposedFor(section);
     if (proposed && !plan.has(proposed)) return proposed;
-    const transport = new Transport(this.#connection, section.mid);
+    const transport = this.#createTransport(section.mid);
     this.#open.add(transport);
     return transport;
   }
 
-  #adopt(plan: Map<Transport, Section[]>): void {
+  #assign(plan: Map<Transport, Section[]>): void {
     this.#byMid = new Map();
     for (const [transport, sections] of plan) {
       transport.mid = sections[0]?.mid ?? transport.mid;
@@ -200,11 +202,12 @@ export class Transports {
   }
 
   #gather(plan: Map<Transport, Section[]>, addresses: string[]): void {
-    for (const [transport, [first]] of plan) if (first?.ice) transport.gather(first.ice, addresses);
+    const options = { addresses, configuration: this.#configuration() };
+    for (const [transport, [first]] of plan) if (first?.ice) transport.gather(first.ice, options);
     this.#freshCredentials.clear();
   }
 
-  #connect(transport: Transport, [answered]: Group, { local, remote, answer }: Exchange): void {
+  #connect(transport: Transport, [answered]: Group, { local, remote, answer }: OfferAnswer): void {
     const theirs = remote.section(answered.mid);
     if (!theirs?.ice) return;
     const weAnswered = answer === local;

@@ -1,57 +1,66 @@
-import type { Connection } from '../connection';
 import { domError } from '../../platform/errors';
 import { randomBytes } from '../../platform/random';
-import type { Transceiver } from '../rtp/transceiver';
 import { SdpDocument } from '../../sdp/document';
 import { isLive } from '../../sdp/model';
 import { writeBody, writeHead } from '../../sdp/write';
+import type { Transceiver } from '../rtp/transceiver';
+import type { Descriptions, DescriptionType } from '../signaling/descriptions';
 import { draftAnswer } from './answer';
-import type { DescriptionType } from '../signaling/descriptions';
+import type { IceRestart } from './ice-restart';
 import { mergeNumbers } from './numbering';
 import { draftOffer } from './offer';
-import type { Draft } from './sections';
+import type { Draft, DraftSources } from './sections';
 import { checkUnmodified } from './validation';
 
-export interface Authored {
+export interface CreatedDescription {
   document: SdpDocument;
   /** The transceivers that get a mid when it is set. */
-  newcomers: Map<string, Transceiver>;
+  newTransceivers: Map<string, Transceiver>;
 }
 
-/** Writes local descriptions, and remembers the last offer and answer so as to know them again. */
-export class Author {
-  readonly #connection: Connection;
+export interface DescriptionFactoryDeps extends DraftSources {
+  readonly descriptions: Descriptions;
+  readonly iceRestart: IceRestart;
+  readonly iceLite: boolean;
+}
+
+/** Creates offers and answers, and keeps the last of each to check what is then set against it. */
+export class DescriptionFactory {
+  readonly #deps: DescriptionFactoryDeps;
   /** Below 2^63 (RFC 8829 section 5.2.1). */
   readonly #sessionId = String(randomBytes(8).readBigUInt64BE() >> 2n);
   #version = 0;
   #lastBody = '';
   #firstMid = 0;
   #settled = mergeNumbers([]);
-  #last: { offer?: Authored; answer?: Authored } = {};
+  #last: { offer?: CreatedDescription; answer?: CreatedDescription } = {};
 
-  constructor(connection: Connection) {
-    this.#connection = connection;
+  constructor(deps: DescriptionFactoryDeps) {
+    this.#deps = deps;
   }
 
-  offer(iceRestart: boolean): Authored {
-    const { restart } = this.#connection;
-    const draft = draftOffer(this.#connection, {
+  offer(restartIce: boolean): CreatedDescription {
+    const { descriptions, iceRestart } = this.#deps;
+    const draft = draftOffer(this.#deps, descriptions, {
       firstMid: this.#firstMid,
       settled: this.#settled,
-      restarts: (usernameFragment) => iceRestart || restart.replaces(usernameFragment),
+      restarts: (usernameFragment) => restartIce || iceRestart.replaces(usernameFragment),
     });
-    return (this.#last.offer = { document: this.#write(draft), newcomers: draft.newcomers });
+    return (this.#last.offer = {
+      document: this.#write(draft),
+      newTransceivers: draft.newTransceivers,
+    });
   }
 
-  answer(): Authored {
-    const { remote } = this.#connection.descriptions;
+  answer(): CreatedDescription {
+    const { remote } = this.#deps.descriptions;
     if (!remote) throw domError('InvalidStateError', 'There is no offer to answer');
-    const document = this.#write(draftAnswer(this.#connection, remote));
-    return (this.#last.answer = { document, newcomers: new Map() });
+    const document = this.#write(draftAnswer(this.#deps, remote));
+    return (this.#last.answer = { document, newTransceivers: new Map() });
   }
 
   /** What `setLocalDescription` is to set, given the user's text or none. */
-  resolve(type: DescriptionType, sdp: string): Authored {
+  resolve(type: DescriptionType, sdp: string): CreatedDescription {
     if (sdp === '') return type === 'offer' ? this.offer(false) : this.answer();
     const last = type === 'offer' ? this.#last.offer : this.#last.answer;
     if (!last) {
@@ -61,7 +70,7 @@ export class Author {
     if (sdp === last.document.text) return last;
     const document = new SdpDocument(sdp, 'local');
     checkUnmodified(last.document, document);
-    return { document, newcomers: last.newcomers };
+    return { document, newTransceivers: last.newTransceivers };
   }
 
   /** A mid is never used for a second section. */
@@ -75,15 +84,16 @@ export class Author {
     this.#last.answer = undefined;
   }
 
-  /** Firefox holds a peer to its numbers even when the sections that had them are gone. */
+  /** The final answer has been set. */
   settle(answer: SdpDocument): void {
+    this.#deps.iceRestart.settle();
+    // Firefox expects payload types and extension ids to keep their meaning after their section goes.
     this.#settled = mergeNumbers([this.#settled, ...answer.sections.filter(isLive)]);
     this.#last = {};
   }
 
   #write({ sections, bundles }: Draft): SdpDocument {
-    const { configuration, transports } = this.#connection;
-    const iceLite = configuration.network?.iceLite ?? false;
+    const { iceLite, transports } = this.#deps;
     const body = writeBody({ iceLite, trickle: true, bundles, sections });
     // The version goes up only when something has changed (RFC 3264 section 8).
     if (body !== this.#lastBody) this.#version++;

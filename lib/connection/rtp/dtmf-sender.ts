@@ -2,7 +2,6 @@ import { domError, quote } from '../../platform/errors';
 import { internal } from '../../platform/interface';
 import { RTCDTMFSender } from './rtc-dtmf-sender';
 import { RTCDTMFToneChangeEvent } from './rtc-dtmf-tone-change-event';
-import type { Sender } from './sender';
 
 /** In the order of their event codes (RFC 4733 section 3.2). */
 const TONES = '0123456789*#ABCD';
@@ -16,18 +15,35 @@ function clamp(ms: number, min: number): number {
   return Math.min(Math.max(ms, min), MAX_DURATION_OR_GAP_MS);
 }
 
+/** The audio sender whose RTP stream carries the tones. */
+export interface DtmfCarrier {
+  /** The specification's "determine if DTMF can be sent". */
+  readonly canSendDtmf: boolean;
+  /** Whether there is still a stream for the tones that are queued. */
+  readonly sending: boolean;
+  sendDtmf(eventCode: number, durationMs: number): void;
+}
+
 /** The state behind an RTCDTMFSender. */
-export class TonePlayer {
+export class DtmfSender {
   readonly api: RTCDTMFSender = new RTCDTMFSender(internal, this);
   buffer = '';
+
+  readonly #carrier: DtmfCarrier;
   #durationMs = 0;
   #gapMs = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  constructor(readonly sender: Sender) {}
+  constructor(carrier: DtmfCarrier) {
+    this.#carrier = carrier;
+  }
+
+  get canInsert(): boolean {
+    return this.#carrier.canSendDtmf;
+  }
 
   insert(tones: string, durationMs: number, gapMs: number): void {
-    if (!this.sender.canSendTones) {
+    if (!this.canInsert) {
       const needs = 'a connected call that sends a track and has negotiated telephone-event';
       throw domError('InvalidStateError', `Tones need ${needs}`);
     }
@@ -49,16 +65,14 @@ export class TonePlayer {
   }
 
   #playNext(): void {
-    const { connection, active, layers } = this.sender;
-    const [{ nativeId }] = layers;
     this.#timer = undefined;
-    if (nativeId === undefined || !active) return;
+    if (!this.#carrier.sending) return;
     const tone = this.buffer.charAt(0);
     this.buffer = this.buffer.slice(1);
     if (tone === PAUSE) {
       this.#schedule(PAUSE_MS);
     } else if (tone !== '') {
-      connection.native.sendDtmf(nativeId, TONES.indexOf(tone), this.#durationMs);
+      this.#carrier.sendDtmf(TONES.indexOf(tone), this.#durationMs);
       this.#schedule(this.#durationMs + this.#gapMs);
     }
     this.api.dispatchEvent(new RTCDTMFToneChangeEvent('tonechange', { tone }));

@@ -1,4 +1,4 @@
-/** What an offer and its answer settle for one section, and how the addon and users are told. */
+/** What an offer and its answer settle for one section, and its forms for the addon and the W3C API. */
 import {
   commonCodecs,
   usableCodecs,
@@ -13,10 +13,10 @@ import type { Section } from '../../sdp/model';
 import { describeFormat } from './capabilities';
 import type { RTCRtpParameters } from './parameters';
 
-export interface Agreement {
+export interface NegotiatedParameters {
   mid: string;
   transport: NativeId;
-  /** Each end sends with the numbers that the other end chose (RFC 3264 section 6.1). */
+  /** Each end sends with the payload types that the other end chose (RFC 3264 section 6.1). */
   sendCodecs: SupportedCodec[];
   receiveCodecs: SupportedCodec[];
   extensions: SupportedExtension[];
@@ -42,7 +42,11 @@ export function simulcastOf(
   return named ? section : { sendRids: [], receiveRids: [] };
 }
 
-export function agree(kind: MediaKind, sections: SectionPair, transport: NativeId): Agreement {
+export function negotiate(
+  kind: MediaKind,
+  sections: SectionPair,
+  transport: NativeId,
+): NegotiatedParameters {
   const { local, remote, answer } = sections;
   const ours = usableCodecs(kind, local);
   const theirs = usableCodecs(kind, remote);
@@ -78,7 +82,7 @@ function codecSettings(codec: SupportedCodec): CodecSettings {
 
 /** The settings that a native sender and a native receiver have in common. */
 export function streamSettings(
-  { mid, transport, extensions, reducedSizeRtcp }: Agreement,
+  { mid, transport, extensions, reducedSizeRtcp }: NegotiatedParameters,
   codecs: SupportedCodec[],
   cname: string,
 ): Omit<SenderSettings, 'active'> {
@@ -95,18 +99,18 @@ export function streamSettings(
   };
 }
 
-export function describeAgreement(
+export function toRtpParameters(
   kind: MediaKind,
-  agreement: Agreement | undefined,
+  negotiated: NegotiatedParameters | undefined,
   codecs: 'sendCodecs' | 'receiveCodecs',
 ): RTCRtpParameters {
   return {
-    codecs: withRepairCodecs(agreement?.[codecs] ?? []).map((codec) => ({
+    codecs: withRepairCodecs(negotiated?.[codecs] ?? []).map((codec) => ({
       ...describeFormat(kind, codec),
       payloadType: codec.payloadType,
     })),
     headerExtensions:
-      agreement?.extensions.map(({ uri, id }) => ({ uri, id, encrypted: false })) ?? [],
-    rtcp: { reducedSize: agreement?.reducedSizeRtcp ?? false },
+      negotiated?.extensions.map(({ uri, id }) => ({ uri, id, encrypted: false })) ?? [],
+    rtcp: { reducedSize: negotiated?.reducedSizeRtcp ?? false },
   };
 }

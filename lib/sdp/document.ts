@@ -4,7 +4,7 @@ import { checkLength, joinLines, splitSdp, words, type Block } from './lines';
 import type { Description, Section } from './model';
 import { parseSdp } from './parse';
 
-/** The preference for the default candidate, which goes in `m=` and `c=` (RFC 8839 section 4.2.1.2). */
+/** By preference, for the default candidate in `m=` and `c=` (RFC 8839 section 4.2.1.2). */
 const DEFAULT_CANDIDATE_TYPES = ['relay', 'srflx', 'host'];
 
 function defaultCandidate(section: Section): Candidate | undefined {

@@ -80,7 +80,7 @@ export class IceSession {
     return this.remote;
   }
 
-  /** The addon's gathering timeout can fire just before that of the DNS lookups, so it ends them. */
+  /** Also times out the DNS lookups, whose own timer may be just behind the addon's. */
   markGathered(): void {
     this.gathered = true;
     this.#serverLookup.timeOut();

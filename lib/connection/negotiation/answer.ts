@@ -49,8 +49,8 @@ function describeGroup(
   const offered = offer.section(group[0].mid);
   const transport = transports.get(group[0].mid);
 
-  // New credentials in the offer are a restart, which the answer must join. Otherwise ours must stay
-  // the same, even on a new transport, or Firefox takes them for a restart that it did not ask for.
+  // New credentials in the offer are a restart, which the answer must join. Otherwise ours must
+  // stay the same, even on a new transport, or Firefox sees a restart that it did not ask for.
   const before = transports.agreedFor(group) ?? transports.currentFor(group);
   const running = before?.session?.credentials;
   const keeps = running && sameCredentials(before.remoteCredentials, offered?.ice);

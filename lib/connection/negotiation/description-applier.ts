@@ -22,7 +22,7 @@ export interface DescriptionApplierDeps {
   readonly warnings: Warnings;
 }
 
-/** Applies a valid description to transceivers, transports and data channels (RFC 8829 5.9 to 5.11). */
+/** What setting a valid description does to transceivers, transports and data channels. */
 export class DescriptionApplier {
   readonly #deps: DescriptionApplierDeps;
 

@@ -87,7 +87,7 @@ export class DescriptionFactory {
   /** The final answer has been set. */
   settle(answer: SdpDocument): void {
     this.#deps.iceRestart.settle();
-    // Firefox expects payload types and extension ids to keep their meaning after their section goes.
+    // Firefox expects payload types and extension ids to keep their meaning when a section goes.
     this.#settled = mergeNumbers([this.#settled, ...answer.sections.filter(isLive)]);
     this.#last = {};
   }

@@ -1,7 +1,7 @@
 import { isLive } from '../../sdp/model';
 import type { Descriptions } from '../signaling/descriptions';
 
-/** The specification's [[LocalIceCredentialsToReplace]]: the ufrags that the next offer replaces. */
+/** The specification's [[LocalIceCredentialsToReplace]]: ufrags that the next offer replaces. */
 export class IceRestart {
   readonly #descriptions: Descriptions;
   readonly #toReplace = new Set<string>();

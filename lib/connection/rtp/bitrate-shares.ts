@@ -2,7 +2,7 @@
 import type { SenderSettings } from '../../native/settings';
 import type { RTCRtpEncodingParameters } from './parameters';
 
-/** A larger layer pauses when sending it would leave the smallest below this, in bits per second. */
+/** In bits per second. A larger layer pauses if it would leave the smallest less than this. */
 const MIN_LAYER_BITRATE = 30_000;
 /** Half the width and height needs about 40% of the bits, not a quarter. */
 const BITRATE_EXPONENT = 1.3;

@@ -1,4 +1,4 @@
-/** What an offer and its answer settle for one section, and its forms for the addon and the W3C API. */
+/** What an offer and its answer settle for one section, as the addon and the W3C API take it. */
 import {
   commonCodecs,
   usableCodecs,

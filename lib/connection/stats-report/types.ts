@@ -11,7 +11,7 @@ import type {
   NativeSenderStats,
   NativeTransportStats,
 } from '../../native/stats';
-import type { NativePictureSourceStats } from '../../native/video';
+import type { NativeDecoderStats, NativePictureSourceStats } from '../../native/video';
 import type { RTCDataChannelState } from '../data/rtc-data-channel';
 import type {
   RTCIceCandidateType,
@@ -19,7 +19,6 @@ import type {
   RTCIceServerTransportProtocol,
   RTCIceTcpCandidateType,
 } from '../ice/rtc-ice-candidate';
-import type { VideoDecoderStats } from '../stats/video-stats';
 import type { RTCDtlsTransportState } from '../transport/rtc-dtls-transport';
 import type { RTCIceRole, RTCIceTransportState } from '../transport/rtc-ice-transport';
 
@@ -44,7 +43,7 @@ export type RTCInboundRtpStreamStats = Entry<'inbound-rtp'> &
   NativeReceiverStats['counters'] &
   Partial<NativeReceiverStats['video']> &
   Partial<NonNullable<NativeReceiverStats['assembly']>> &
-  Partial<VideoDecoderStats> &
+  Partial<NativeDecoderStats['counters']> &
   Partial<NativePlayoutStats['counters']> & {
     mid: string;
     rid?: string;

@@ -4,8 +4,6 @@ import type { Track } from '../../media/tracks/track';
 import { addon } from '../../native/addon';
 import type { NativeDecoderStats } from '../../native/video';
 
-export type VideoDecoderStats = NativeDecoderStats['counters'];
-
 /** What the decoder of a received layer gives to `inbound-rtp`, once one has run. */
 export function describeDecoder({ source }: Track, rid?: string): NativeDecoderStats | undefined {
   return source.kind === 'video' && !source.ended

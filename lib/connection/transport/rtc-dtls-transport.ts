@@ -3,7 +3,6 @@ import { defineEventTarget } from '../../platform/events';
 import { checkConstructor, type internal } from '../../platform/interface';
 import type { RTCErrorEvent } from '../../platform/rtc-error-event';
 import type { RTCIceTransport } from './rtc-ice-transport';
-import type { Transport } from './transport';
 
 export type RTCDtlsTransportState = 'new' | 'connecting' | 'connected' | 'closed' | 'failed';
 
@@ -12,14 +11,21 @@ export interface RTCDtlsTransportEventMap {
   error: RTCErrorEvent;
 }
 
+/** What an RTCDtlsTransport shows. */
+interface DtlsTransportView {
+  readonly ice: RTCIceTransport;
+  readonly dtlsState: RTCDtlsTransportState;
+  readonly remoteCertificate: Uint8Array | undefined;
+}
+
 export class RTCDtlsTransport extends TypedEventTarget<RTCDtlsTransportEventMap> {
   declare onstatechange: EventHandler<this>;
   declare onerror: EventHandler<this, RTCErrorEvent>;
 
-  readonly #transport: Transport;
+  readonly #transport: DtlsTransportView;
 
   /** @internal */
-  constructor(key: typeof internal, transport: Transport) {
+  constructor(key: typeof internal, transport: DtlsTransportView) {
     checkConstructor(key);
     super();
     this.#transport = transport;

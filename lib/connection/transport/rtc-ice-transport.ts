@@ -2,7 +2,6 @@ import { TypedEventTarget, type EventHandler } from '../../platform/event-target
 import { defineEventTarget } from '../../platform/events';
 import { checkConstructor, type internal } from '../../platform/interface';
 import type { RTCIceCandidate, RTCIceComponent } from '../ice/rtc-ice-candidate';
-import type { Transport } from './transport';
 
 export type RTCIceRole = 'unknown' | 'controlling' | 'controlled';
 export type RTCIceGathererState = 'new' | 'gathering' | 'complete';
@@ -25,15 +24,27 @@ export interface RTCIceTransportEventMap {
   selectedcandidatepairchange: Event;
 }
 
+/** What an RTCIceTransport shows. */
+interface IceTransportView {
+  readonly iceRole: RTCIceRole;
+  readonly iceState: RTCIceTransportState;
+  readonly gatheringState: RTCIceGathererState;
+  readonly selectedPair: RTCIceCandidatePair | undefined;
+  readonly session:
+    { credentials: RTCIceParameters; localCandidates: RTCIceCandidate[] } | undefined;
+  readonly remoteCredentials: RTCIceParameters | undefined;
+  remoteCandidates(): RTCIceCandidate[];
+}
+
 export class RTCIceTransport extends TypedEventTarget<RTCIceTransportEventMap> {
   declare onstatechange: EventHandler<this>;
   declare ongatheringstatechange: EventHandler<this>;
   declare onselectedcandidatepairchange: EventHandler<this>;
 
-  readonly #transport: Transport;
+  readonly #transport: IceTransportView;
 
   /** @internal */
-  constructor(key: typeof internal, transport: Transport) {
+  constructor(key: typeof internal, transport: IceTransportView) {
     checkConstructor(key);
     super();
     this.#transport = transport;

@@ -211,7 +211,7 @@ export class Transports {
     const theirs = remote.section(answered.mid);
     if (!theirs?.ice) return;
     const weAnswered = answer === local;
-    // A full agent controls a lite one, and otherwise the offerer controls (RFC 8445 section 6.1.1).
+    // A full agent controls a lite one, and otherwise the offerer does (RFC 8445 section 6.1.1).
     const { iceLite } = remote.description;
     transport.connectIce(theirs.ice, iceLite === local.description.iceLite ? !weAnswered : iceLite);
     const answererConnects = answered.setup !== 'passive';

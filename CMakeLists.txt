@@ -49,7 +49,7 @@ set(LINK_DEPENDENCIES ${DEPS_LINK_LIBRARIES} ${OPENSSL_SSL_LIBRARY} ${OPENSSL_CR
                       -pthread -ldl -lm -Wl,--wrap=gettimeofday,--wrap=OSSL_PARAM_locate)
 
 include(cmake/layer.cmake)
-foreach(layer base core video codec io)
+foreach(layer base core video codec media io)
   add_subdirectory(native/${layer})
 endforeach()
 get_property(LAYERS GLOBAL PROPERTY WEIR_LAYERS)

@@ -1,7 +1,7 @@
 /** The loaded addon, and the delivery of its events to the objects they are about. */
 import { queueTask } from '../platform/tasks';
 import type { NativeId } from './binding';
-import type { NativeEvent } from './events';
+import type { FailureEvent, NativeEvent } from './events';
 import { loadBinding } from './load';
 
 export const addon = loadBinding();
@@ -46,7 +46,18 @@ function deliverMessage(channel: NativeId, message: string | ArrayBuffer): void 
   listenerOf(channel)?.handleMessage?.(message);
 }
 
-function queueEvent(target: NativeId, event: NativeEvent): void {
+function queueFailure(connection: NativeId, { transports }: FailureEvent): void {
+  const reason = 'out of memory';
+  const message = 'the connection has failed, as there was no memory for one of its events';
+  queueEvent(connection, { type: 'warning', code: 'out-of-memory', message });
+  queueEvent(connection, { type: 'sctpclosed', error: reason });
+  for (const transport of transports) {
+    queueEvent(transport, { type: 'dtlsstate', state: 'failed', reason, fingerprintMismatch: false });
+  }
+}
+
+function queueEvent(target: NativeId, event: NativeEvent | FailureEvent): void {
+  if (event.type === 'failed') return queueFailure(target, event);
   queueTask(deliverEvent, target, event);
   // A channel that the peer opened fires `open` too, and before its first message.
   if (event.type === 'datachannel') queueEvent(event.channel, { type: 'channelopen' });

@@ -5,7 +5,7 @@ import type { NativeStats } from './stats';
 
 /** They get each event with the id of what it is about, and run none of the user's code. */
 export type EventReceivers = [
-  event: (target: NativeId, event: NativeEvent) => void,
+  event: (target: NativeId, event: NativeEvent | FailureEvent) => void,
   messages: (channel: NativeId, ...messages: (string | ArrayBuffer)[]) => void,
   sent: (channel: NativeId, bytes: number, messages: number) => void,
   readable: (...readers: NativeId[]) => void,
@@ -53,6 +53,12 @@ export type ConnectionEvent =
       durationMs: number;
       targetBitrate: number;
     };
+
+/**
+ * The addon had no memory for one of a connection's events, and has destroyed the connection. Only
+ * `stats`, `flushed` and `closed` follow. addon.ts turns it into events of the parts that fail.
+ */
+export type FailureEvent = { type: 'failed'; transports: NativeId[] };
 
 /** `usernameFragment` tells which ICE session an event of gathering belongs to. */
 export type TransportEvent =

@@ -2,8 +2,8 @@
 
 namespace weir {
 
-void Argument::Refuse(const std::string &wanted) const {
-  throw Napi::TypeError::New(value_.Env(), std::string(name_) + " must be " + wanted);
+void Argument::Refuse(const String &wanted) const {
+  throw Napi::TypeError::New(value_.Env(), (String(name_) + " must be " + wanted).c_str());
 }
 
 Argument Argument::operator[](const char *member) const {
@@ -20,14 +20,16 @@ double Argument::Number(double min, double max) const {
   if (!value_.IsNumber()) Refuse("a number");
   double number = value_.As<Napi::Number>();
   if (number >= min && number <= max) return number;
-  Refuse("from " + std::to_string(static_cast<int64_t>(min)) + " to " +
-         std::to_string(static_cast<int64_t>(max)));
+  Refuse("from " + ToText(static_cast<int64_t>(min)) + " to " + ToText(static_cast<int64_t>(max)));
 }
 
-std::string Argument::Text(size_t max_bytes) const {
+String Argument::Text(size_t max_bytes) const {
   if (!value_.IsString()) Refuse("a string");
-  std::string text = value_.As<Napi::String>();
-  if (text.size() > max_bytes) Refuse("at most " + std::to_string(max_bytes) + " bytes long");
+  size_t size = 0;
+  napi_get_value_string_utf8(value_.Env(), value_, nullptr, 0, &size);
+  if (size > max_bytes) Refuse("at most " + ToText(max_bytes) + " bytes long");
+  String text(size, '\0');
+  napi_get_value_string_utf8(value_.Env(), value_, text.data(), size + 1, &size);
   return text;
 }
 
@@ -56,12 +58,12 @@ Napi::Function Argument::Function() const {
   return value_.As<Napi::Function>();
 }
 
-std::vector<Argument> Argument::Items(size_t max_count) const {
+Vector<Argument> Argument::Items(size_t max_count) const {
   if (!value_.IsArray()) Refuse("an array");
   auto array = value_.As<Napi::Array>();
   uint32_t count = array.Length();
-  if (count > max_count) Refuse("an array of at most " + std::to_string(max_count));
-  std::vector<Argument> items;
+  if (count > max_count) Refuse("an array of at most " + ToText(max_count));
+  Vector<Argument> items;
   items.reserve(count);
   for (uint32_t i = 0; i < count; i++) items.emplace_back(array.Get(i), name_);
   return items;

@@ -4,13 +4,18 @@
 #include <napi.h>
 
 #include <array>
+#include <charconv>
 #include <limits>
-#include <string>
-#include <vector>
 
 #include "engine.h"
 
 namespace weir {
+
+template <typename Integer>
+String ToText(Integer number) {
+  std::array<char, 24> digits{};
+  return {digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr};
+}
 
 class Argument {
  public:
@@ -21,12 +26,12 @@ class Argument {
 
   bool Boolean() const;
   double Number(double min, double max) const;
-  std::string Text(size_t max_bytes) const;
+  String Text(size_t max_bytes) const;
   // Valid until JavaScript next runs.
   weir_bytes Bytes() const;
   weir_address Address() const;
   Napi::Function Function() const;
-  std::vector<Argument> Items(size_t max_count) const;
+  Vector<Argument> Items(size_t max_count) const;
   Id AsId() const { return static_cast<Id>(Number(0, kMaxSafeInteger)); }
 
   template <typename Type>
@@ -43,7 +48,7 @@ class Argument {
 
   template <typename Enum, size_t kCount>
   Enum OneOf(const std::array<const char *, kCount> &names) const {
-    std::string text = Text(32);
+    String text = Text(32);
     for (size_t i = 0; i < kCount; i++) {
       if (text == names[i]) return static_cast<Enum>(i);
     }
@@ -62,7 +67,7 @@ class Argument {
   static constexpr double kMaxSafeInteger = 9007199254740991;
 
  private:
-  [[noreturn]] void Refuse(const std::string &wanted) const;
+  [[noreturn]] void Refuse(const String &wanted) const;
 
   Napi::Value value_;
   const char *name_;

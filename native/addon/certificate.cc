@@ -1,8 +1,7 @@
 #include "certificate.h"
 
-#include <atomic>
+#include <array>
 #include <cstdlib>
-#include <deque>
 #include <mutex>
 
 #include "fields.h"
@@ -10,16 +9,18 @@
 namespace weir {
 namespace {
 
+using Handle = Napi::External<weir_certificate>;
+
 constexpr napi_type_tag kTag = {0x7765697263657274, 0x9d1c4be2a7f05361};
 constexpr const char *kFailure = "the certificate could not be generated";
 
 CertificatePtr Generate(weir_time lifetime, unsigned rsa_bits) {
-  return {weir_certificate_create(lifetime / WEIR_MS, rsa_bits), weir_certificate_unref};
+  return CertificatePtr(weir_certificate_create(lifetime / WEIR_MS, rsa_bits));
 }
 
 // Certificates that the first I/O thread has made ahead of need, while JavaScript was negotiating.
 // Each that is asked for orders one more, so a second is ready only after a burst.
-class Spares {
+class Spares : public ReserveAllocated {
  public:
   // As DEFAULT_LIFETIME_MS in lib/connection/rtc-certificate.ts.
   static constexpr weir_time kLifetime = WEIR_SECOND * 60 * 60 * 24 * 30;
@@ -32,23 +33,18 @@ class Spares {
 
   CertificatePtr Take() {
     std::lock_guard lock(mutex_);
-    while (!ready_.empty()) {
-      Spare spare = std::move(ready_.front());
-      ready_.pop_front();
-      if (std::abs(WallTime() - spare.made_at) < kMaxAge) return spare.certificate;
+    while (ready_ > 0) {
+      Spare spare = std::move(spares_[--ready_]);
+      if (std::abs(WallTime() - spare.made_at) < kMaxAge) return std::move(spare.certificate);
     }
     return nullptr;
   }
 
   void Refill() {
-    if (std::lock_guard lock(mutex_); ready_.size() + ordered_ >= kCount) return;
+    std::lock_guard lock(mutex_);
+    if (ready_ + ordered_ == kCount) return;
+    Post(FirstThread(), [this] { Add({Generate(kLifetime, 0), WallTime()}); });
     ordered_++;
-    Post(FirstThread(), [this] {
-      Spare spare{Generate(kLifetime, 0), WallTime()};
-      std::lock_guard lock(mutex_);
-      if (spare.certificate) ready_.push_back(std::move(spare));
-      ordered_--;
-    });
   }
 
  private:
@@ -60,29 +56,41 @@ class Spares {
     weir_time made_at;
   };
 
+  void Add(Spare spare) {
+    std::lock_guard lock(mutex_);
+    if (spare.certificate) spares_[ready_++] = std::move(spare);
+    ordered_--;
+  }
+
   // A board's clock may be set long after it has started.
   static weir_time WallTime() { return io_now() + io_wall_offset(); }
 
   std::mutex mutex_;
-  std::deque<Spare> ready_;
-  std::atomic<size_t> ordered_{0};
+  std::array<Spare, kCount> spares_{};
+  size_t ready_ = 0, ordered_ = 0;
 };
 
-Napi::Object Wrap(Napi::Env env, CertificatePtr certificate) {
+Napi::Object Wrap(Napi::Env env, const CertificatePtr &certificate) {
   auto copy = [env](weir_bytes bytes) {
     return Napi::Buffer<uint8_t>::Copy(env, bytes.data, bytes.size);
   };
   Fields fields(env);
   fields.Set("der", copy(weir_certificate_der(certificate.get())))
       .Set("fingerprint", copy(weir_certificate_sha256(certificate.get())));
-  auto handle =
-      Napi::External<CertificatePtr>::New(env, new CertificatePtr(std::move(certificate)),
-                                          [](Napi::Env, CertificatePtr *held) { delete held; });
+  // Not Handle::New, whose finalizer needs the global operator new.
+  auto release = [](napi_env, void *data, void *) {
+    weir_certificate_unref(static_cast<weir_certificate *>(data));
+  };
+  napi_value external = nullptr;
+  NAPI_THROW_IF_FAILED(
+      env, napi_create_external(env, certificate.get(), release, nullptr, &external), {});
+  weir_certificate_ref(certificate.get());
+  Handle handle(env, external);
   handle.TypeTag(&kTag);
   return fields.Set("handle", handle).object();
 }
 
-class RsaWorker : public Napi::AsyncWorker {
+class RsaWorker : public Napi::AsyncWorker, public ReserveAllocated {
  public:
   RsaWorker(Napi::Env env, weir_time lifetime, unsigned bits)
       : AsyncWorker(env, "weir-rtc certificate"),
@@ -93,12 +101,11 @@ class RsaWorker : public Napi::AsyncWorker {
   Napi::Promise Promise() const { return deferred_.Promise(); }
 
  private:
-  void Execute() override {
-    certificate_ = Generate(lifetime_, bits_);
-    if (!certificate_) SetError(kFailure);
+  void Execute() override { certificate_ = Generate(lifetime_, bits_); }
+  void OnOK() override {
+    if (!certificate_) return deferred_.Reject(Napi::Error::New(Env(), kFailure).Value());
+    deferred_.Resolve(Wrap(Env(), certificate_));
   }
-  void OnOK() override { deferred_.Resolve(Wrap(Env(), certificate_)); }
-  void OnError(const Napi::Error &error) override { deferred_.Reject(error.Value()); }
 
   Napi::Promise::Deferred deferred_;
   weir_time lifetime_;
@@ -111,7 +118,7 @@ class RsaWorker : public Napi::AsyncWorker {
 Napi::Value CreateCertificate(const Napi::CallbackInfo &info) {
   CertificatePtr certificate = Generate(Argument(info[0], "lifetimeMs").Milliseconds(), 0);
   if (!certificate) throw Napi::Error::New(info.Env(), kFailure);
-  return Wrap(info.Env(), std::move(certificate));
+  return Wrap(info.Env(), certificate);
 }
 
 Napi::Value TakeCertificate(const Napi::CallbackInfo &info) {
@@ -121,7 +128,7 @@ Napi::Value TakeCertificate(const Napi::CallbackInfo &info) {
   if (!certificate) certificate = Generate(Spares::kLifetime, 0);
   if (!certificate) throw Napi::Error::New(info.Env(), kFailure);
   spares.Refill();
-  return Wrap(info.Env(), std::move(certificate));
+  return Wrap(info.Env(), certificate);
 }
 
 Napi::Value CreateRsaCertificate(const Napi::CallbackInfo &info) {
@@ -134,10 +141,10 @@ Napi::Value CreateRsaCertificate(const Napi::CallbackInfo &info) {
 
 CertificatePtr ReadCertificate(Napi::Value value) {
   Napi::Value handle = value.IsObject() ? value.As<Napi::Object>().Get("handle") : value;
-  if (!handle.IsExternal() || !handle.As<Napi::External<CertificatePtr>>().CheckTypeTag(&kTag)) {
+  if (!handle.IsExternal() || !handle.As<Handle>().CheckTypeTag(&kTag)) {
     throw Napi::TypeError::New(value.Env(), "certificate must be a native certificate");
   }
-  return *handle.As<Napi::External<CertificatePtr>>().Data();
+  return CertificatePtr(weir_certificate_ref(handle.As<Handle>().Data()));
 }
 
 }  // namespace weir

@@ -1,12 +1,10 @@
 #pragma once
 
-#include <memory>
-
 #include "argument.h"
 
 namespace weir {
 
-using CertificatePtr = std::shared_ptr<weir_certificate>;
+using CertificatePtr = media::Owned<weir_certificate, weir_certificate_unref>;
 
 Napi::Value CreateCertificate(const Napi::CallbackInfo &info);
 Napi::Value TakeCertificate(const Napi::CallbackInfo &info);

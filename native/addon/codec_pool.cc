@@ -1,83 +1,66 @@
 #include "codec_pool.h"
 
-#include <cerrno>
-#include <cstring>
-#include <mutex>
-#include <vector>
+#include "command.h"
+#include "io/pool.h"
+#include "media/job.h"
 
 namespace weir {
 namespace {
 
-void DeliverAll(io_task *task);
+io_pool IoPoolOf(media::Pool pool) {
+  return pool == media::Pool::kVideo ? IO_VIDEO_POOL : IO_AUDIO_POOL;
+}
 
-// The two lists change places, so neither is allocated again.
-struct Depot {
-  std::mutex mutex;
-  std::vector<std::shared_ptr<Parcel>> waiting;
-  bool posted = false;
-  io_task task{nullptr, &DeliverAll};
-  std::vector<std::shared_ptr<Parcel>> delivering;  // I/O thread
+class PoolTimer : public media::Timer, io_job {
+ public:
+  PoolTimer(media::Job &job, io_pool which) : io_job{}, job_(job) {
+    run = &Fire;
+    pool = which;
+  }
+
+  void Schedule(weir_time time) override { io_pool_schedule(this, time); }
+  void Cancel() override { io_pool_cancel(this); }
+
+ private:
+  static weir_time Fire(io_job *entry, weir_time now) {
+    media::Job &job = static_cast<PoolTimer *>(entry)->job_;
+    if (job.IsHalted()) return WEIR_NEVER;
+    job.Run(now);
+    return job.Finish(io_now());
+  }
+
+  media::Job &job_;
 };
-
-// Never destroyed.
-Depot &TheDepot() {
-  static auto *depot = new Depot;
-  return *depot;
-}
-
-void DeliverAll(io_task * /*task*/) {
-  Depot &depot = TheDepot();
-  {
-    std::lock_guard lock(depot.mutex);
-    depot.waiting.swap(depot.delivering);
-    depot.posted = false;
-  }
-  for (const auto &parcel : depot.delivering) parcel->Deliver();
-  depot.delivering.clear();
-}
-
-void Dispatch() {
-  Depot &depot = TheDepot();
-  {
-    std::lock_guard lock(depot.mutex);
-    if (depot.waiting.empty() || std::exchange(depot.posted, true)) return;
-  }
-  io_loop_post(FirstThread(), &depot.task);
-}
 
 }  // namespace
 
-PoolJob::PoolJob(Lane lane) {
-  entry_.owner = this;
-  entry_.lengthy = lane == Lane::kVideo;
-  entry_.run = [](io_job *job, weir_time now) {
-    PoolJob &self = *static_cast<Entry *>(job)->owner;
-    return self.halted_ ? WEIR_NEVER : self.Run(now);
-  };
+CodecPool::CodecPool()
+    : deliver_all_{nullptr, [](io_task * /*task*/) { Get().tasks_.DeliverAll(io_now()); }} {}
+
+CodecPool &CodecPool::Get() {
+  // A destructor would race the threads at exit.
+  alignas(CodecPool) static std::byte storage[sizeof(CodecPool)];
+  static auto *pool = new (storage) CodecPool;
+  return *pool;
 }
 
-void PoolJob::Halt() {
-  {
-    std::lock_guard lock(mutex_);
-    halted_ = true;
-  }
-  io_pool_cancel(&entry_);
+bool CodecPool::Start(media::Pool pool, io_loop *thread) {
+  thread_ = thread;
+  return io_pool_start(IoPoolOf(pool), &AfterBatch);
 }
 
-void PoolJob::Schedule(weir_time when) {
-  std::lock_guard lock(mutex_);
-  if (!halted_) io_pool_schedule(&entry_, when);
+std::unique_ptr<media::Timer> CodecPool::MakeTimer(media::Job &job, media::Pool pool) {
+  return std::make_unique<PoolTimer>(job, IoPoolOf(pool));
 }
 
-void StartCodecPool(Napi::Env env, Lane lane) {
-  if (lane == Lane::kVideo ? io_pool_start_lengthy(&Dispatch) : io_pool_start(&Dispatch)) return;
-  throw Napi::Error::New(env, std::string("cannot start a codec thread: ") + std::strerror(errno));
+void CodecPool::DeliverNow(media::Task &task) {
+  Call(thread_, [&task] { task.Deliver(io_now()); });
 }
 
-void HandOver(std::shared_ptr<Parcel> parcel) {
-  Depot &depot = TheDepot();
-  std::lock_guard lock(depot.mutex);
-  depot.waiting.push_back(std::move(parcel));
+// So that the results of a whole batch of jobs cost the I/O thread one wake-up.
+void CodecPool::AfterBatch() {
+  CodecPool &self = Get();
+  if (self.tasks_.ClaimWakeUp()) io_loop_post(self.thread_, &self.deliver_all_);
 }
 
 }  // namespace weir

@@ -1,50 +1,35 @@
-// The addon's side of the codec pool. Only I/O threads may touch a core or a mailbox, so jobs
-// hand the first one their results, a whole batch with one wake-up.
+// Hosts the media layer on real threads and the real clock. Free of N-API, so that the tests can
+// run it under TSan.
 #pragma once
 
 #include <atomic>
-#include <mutex>
 
-#include "engine.h"
-#include "io/pool.h"
+#include "io/loop.h"
+#include "media/host.h"
+#include "media/task.h"
 
 namespace weir {
 
-class Parcel {
+class CodecPool final : public media::Host {
  public:
-  virtual ~Parcel() = default;
-  // On the first I/O thread.
-  virtual void Deliver() = 0;
-};
+  // The one of the process, which is never destroyed.
+  static CodecPool &Get();
 
-enum class Lane { kAudio, kVideo };
+  // Before any job of that pool is resumed. Tasks are delivered on `thread`, which must always be
+  // the same. Returns false, with errno set, on failure.
+  bool Start(media::Pool pool, io_loop *thread);
 
-// Does not run from when Halt returns until Resume. It is halted at first, and must be at last.
-class PoolJob {
- public:
-  explicit PoolJob(Lane lane);
-  virtual ~PoolJob() = default;
-
- protected:
-  // JavaScript thread
-  void Resume() { halted_ = false; }
-  void Halt();
-  // Any thread
-  void Schedule(weir_time when);
-  // Pool. Returns when to run next, or WEIR_NEVER.
-  virtual weir_time Run(weir_time now) = 0;
+  std::unique_ptr<media::Timer> MakeTimer(media::Job &job, media::Pool pool) override;
+  void DeliverNow(media::Task &task) override;
+  void Post(media::Task &task) override { tasks_.Add(task); }
 
  private:
-  struct Entry : io_job {
-    PoolJob *owner;
-  } entry_{};
-  std::mutex mutex_;
-  std::atomic<bool> halted_{true};
-};
+  CodecPool();
+  static void AfterBatch();
 
-// Throws if the threads cannot be started. The first I/O thread must be running.
-void StartCodecPool(Napi::Env env, Lane lane);
-// From a job.
-void HandOver(std::shared_ptr<Parcel> parcel);
+  std::atomic<io_loop *> thread_{nullptr};
+  media::TaskQueue tasks_;
+  io_task deliver_all_;
+};
 
 }  // namespace weir

@@ -28,7 +28,7 @@ FramePtr CopyMessage(Napi::Value value) {
   if (bytes.size > WEIR_MAX_MESSAGE_BYTES)
     throw Napi::TypeError::New(env, "the message is too large");
   FramePtr message(weir_frame_create(bytes.size + (text ? 1 : 0)));  // N-API ends text with a zero
-  if (!message) throw Napi::Error::New(env, "out of memory");
+  if (!message) throw OutOfMemory();
   message->text = text;
   if (text) {
     napi_get_value_string_utf8(env, value, reinterpret_cast<char *>(message->data), message->size,
@@ -98,36 +98,33 @@ void Connection::PostInOrder(Work work) {
 Connection::Connection(const Info &info) : ObjectWrap(info) {
   CertificatePtr certificate = ReadCertificate(info[0]);
   SharedPorts ports{ReadPort({info[1], "udpPort"}), ReadPort({info[2], "tcpPort"})};
-  state_ = std::make_shared<ConnectionState>(info.Env(), JoinThread(info.Env(), ports));
-  auto self = info.This().As<Napi::Object>();
-  self.Set("id", state_->id);
-  self.TypeTag(&kTag);
+  io_loop *joined = JoinThread(info.Env(), ports);
+  try {
+    state_ = MakeShared<ConnectionState>(info.Env(), joined);
+    auto self = info.This().As<Napi::Object>();
+    self.Set("id", state_->id);
+    self.TypeTag(&kTag);
+    PostInOrder([state = state_, certificate = std::move(certificate)] {
+      state->Create(certificate.get());
+    });
+  } catch (...) {
+    LeaveThread(joined);
+    throw;
+  }
   state_->mailbox->Hold(info.Env());
-  PostInOrder([state = state_, certificate] {
-    state->handle =
-        weir_connection_create(io_loop_core(state->thread), certificate.get(), state.get());
-    if (!state->handle) state->Warn("out-of-memory", "the connection could not be created");
-  });
 }
 
 void Connection::Release() {
   if (std::exchange(closed_, true)) return;
   LeaveThread(thread());
-  PostInOrder([state = state_] {
-    weir_connection_destroy(std::exchange(state->handle, nullptr));
-    state->transports = {};
-    state->senders = {};
-    state->receivers = {};
-    state->channels = {};
-    state->mailbox->Post(state->id, "closed");
-    state->mailbox->PostRelease();
-  });
+  outbound_.reset();
+  state_->Close();
 }
 
 template <typename Work>
 void Connection::WithConnection(Work work) {
   PostInOrder([state = state_, work = std::move(work)]() mutable {
-    if (state->handle) work(*state);
+    if (state->handle) state->Report([&](Mailbox & /*mailbox*/) { work(*state); });
   });
 }
 
@@ -149,9 +146,9 @@ Napi::Value Connection::AddPart(Member<Handle> parts, Napi::Env env, Create crea
     if (part.handle) return;
     (state.*parts).erase(id);
     if constexpr (std::is_same_v<Handle, weir_channel>) {
-      state.mailbox->Post(id, "channelclose", [starved = errno == ENOMEM](Fields event) {
+      state.mailbox->Post(id, "channelclose", [no_memory = errno == ENOMEM](Fields event) {
         event.Set("error",
-                  starved ? "out of memory" : "the channel's id is in use, or SCTP has closed");
+                  no_memory ? "out of memory" : "the channel's id is in use, or SCTP has closed");
       });
     } else {
       state.Warn("out-of-memory", "a part of the connection could not be created");
@@ -257,17 +254,17 @@ void Connection::SetSenderTrack(const Info &info) {
   Argument from(info[1], "track");
   Track *track = from.IsPresent() ? &from.Unwrap<Track>() : nullptr;
   if (track && track->closed()) track = nullptr;
-  if (!track || track->state()->thread == thread()) {
+  if (!track || track->state()->thread() == thread()) {
     WithPart(kSenders, info, [own = track ? track->state() : nullptr](weir_sender *sender) {
-      weir_sender_set_track(sender, own ? own->handle : nullptr);
+      weir_sender_set_track(sender, own ? own->handle() : nullptr);
     });
     return;
   }
   WithPart(kSenders, info,
-           [state = state_, mirror = track->MirrorOn(thread())](weir_sender *sender) {
-             weir_track *nearby = mirror ? io_mirror_track(mirror) : nullptr;
-             weir_sender_set_track(sender, nearby);
-             if (!nearby) state->Warn("out-of-memory", "a track could not be given to its sender");
+           [state = state_, mirror = track->state()->MirrorOn(thread())](weir_sender *sender) {
+             weir_track *proxy = mirror ? io_mirror_track(mirror) : nullptr;
+             weir_sender_set_track(sender, proxy);
+             if (!proxy) state->Warn("out-of-memory", "a track could not be given to its sender");
            });
 }
 
@@ -284,11 +281,11 @@ void Connection::RemoveSender(const Info &info) {
 
 Napi::Value Connection::AddReceiver(const Info &info) {
   std::shared_ptr<TrackState> track = Argument(info[0], "track").Unwrap<Track>().state();
-  if (track->thread != thread()) {
+  if (track->thread() != thread()) {
     throw Napi::TypeError::New(info.Env(), "track must have been made for this connection");
   }
   return AddPart(kReceivers, info.Env(), [track](weir_connection *connection, void *user) {
-    return weir_receiver_create(connection, track->handle, user);
+    return weir_receiver_create(connection, track->handle(), user);
   });
 }
 
@@ -298,7 +295,7 @@ void Connection::ConfigureReceiver(const Info &info) {
 
 Napi::Value Connection::GetSources(const Info &info) {
   auto sources = Call(thread(), [state = state_, id = Argument(info[0], "id").AsId()] {
-    std::vector<weir_source> found(WEIR_MAX_SOURCES);
+    Vector<weir_source> found(WEIR_MAX_SOURCES);
     const weir_receiver *receiver = Find(state->receivers, id);
     found.resize(receiver ? weir_receiver_sources(receiver, found.data()) : 0);
     return found;
@@ -323,7 +320,7 @@ void Connection::StartSctp(const Info &info) {
 
 Napi::Value Connection::StopSctp(const Info &info) {
   outbound_.reset();
-  std::vector<Id> ids = Call(thread(), [state = state_] {
+  Vector<Id> ids = Call(thread(), [state = state_] {
     if (state->handle) weir_connection_stop_sctp(state->handle);
     state->channels.clear();
     return std::exchange(state->channels_that_discarded, {});
@@ -352,7 +349,7 @@ void Connection::Send(const Info &info) {
       return;
     }
   }
-  auto outbound = std::make_shared<Outbound>();
+  auto outbound = MakeShared<Outbound>();
   outbound->messages.emplace_back(id, std::move(message));
   // Not WithConnection: one that has failed must take its messages too, or they would pile up.
   PostInOrder([state = state_, outbound] {
@@ -374,21 +371,19 @@ void Connection::CloseChannel(const Info &info) {
 
 void Connection::Flush(const Info &info) {
   // Not WithConnection: one that has failed must answer too.
-  PostInOrder([state = state_, ticket = Argument(info[0], "ticket").Integer<uint32_t>()] {
-    if (state->handle) {
-      weir_connection_flush(state->handle, ticket);
-    } else {
-      state->ReportFlushed(ticket, WEIR_FLUSH_REFUSED);
-    }
-  });
+  PostInOrder([state = state_, ticket = Argument(info[0], "ticket").Integer<uint32_t>(),
+               answer = Mailbox::Slots(1)]() mutable { state->Flush(ticket, answer); });
 }
 
 void Connection::RequestStats(const Info &info) {
-  state_->mailbox->Hold(info.Env());
-  PostInOrder([state = state_] {
-    state->mailbox->Post(state->id, "stats", CollectStats(state->handle));
+  PostInOrder([state = state_, answer = Mailbox::Slots(1)]() mutable {
+    EventWriter stats = NoStats();
+    if (state->handle)
+      state->Report([&](Mailbox & /*mailbox*/) { stats = CollectStats(state->handle); });
+    state->mailbox->PostInSlot(answer, *state, "stats", std::move(stats));
     state->mailbox->PostRelease();
   });
+  state_->mailbox->Hold(info.Env());
 }
 
 }  // namespace weir

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "argument.h"
-#include "state.h"
+#include "connection_state.h"
 
 namespace weir {
 
 // NativeConnection in lib/native/binding.ts. Each method reads its arguments, then posts a command.
-class Connection : public Napi::ObjectWrap<Connection> {
+class Connection : public Napi::ObjectWrap<Connection>, public ReserveAllocated {
  public:
   static constexpr napi_type_tag kTag = {0x77656972636f6e6e, 0x9b1f6c2d84e7035a};
   static Napi::Function Define(Napi::Env env);
@@ -60,7 +60,8 @@ class Connection : public Napi::ObjectWrap<Connection> {
   template <typename Work>
   void PostInOrder(Work work);
 
-  // Each of these runs its work on its I/O thread, unless what it is for has gone by then.
+  // Each of these runs its work on its I/O thread, unless what it is for has gone by then. If the
+  // work runs out of memory, the connection fails.
   template <typename Work>
   void WithConnection(Work work);
   template <typename Handle, typename Work>
@@ -77,7 +78,7 @@ class Connection : public Napi::ObjectWrap<Connection> {
   struct Outbound {
     std::mutex mutex;
     bool taken = false;
-    std::vector<std::pair<Id, FramePtr>> messages;
+    Vector<std::pair<Id, FramePtr>> messages;
   };
 
   std::shared_ptr<ConnectionState> state_;

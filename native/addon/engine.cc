@@ -1,7 +1,5 @@
 #include "engine.h"
 
-#include <semaphore.h>
-
 #include <algorithm>
 #include <array>
 #include <atomic>
@@ -12,6 +10,7 @@
 #include <string>
 
 #include "callbacks.h"
+#include "codec_pool.h"
 #include "mailbox.h"
 
 namespace weir {
@@ -107,7 +106,8 @@ void LeaveThread(io_loop *thread) {
 }
 
 void SettleThreads() {
-  // Closing a mirror takes the longest: a task at home, one away, and one at home again.
+  // Closing a mirror takes the longest: a task on its source's thread, one on its target's, and
+  // one more on its source's.
   for (int rounds = slots[1].thread ? 3 : 1; rounds > 0; rounds--) {
     for (const Slot &slot : slots) {
       if (slot.thread) Call(slot.thread, [] {});
@@ -115,23 +115,9 @@ void SettleThreads() {
   }
 }
 
-void RunAndWait(io_loop *thread, void (*work)(void *context), void *context) {
-  struct Task : io_task {
-    void (*work)(void *context);
-    void *context;
-    sem_t done;
-  };
-  auto run = [](io_task *base) {
-    auto *task = static_cast<Task *>(base);
-    task->work(task->context);
-    sem_post(&task->done);
-  };
-  Task task{{nullptr, run}, work, context, {}};
-  sem_init(&task.done, 0, 0);
-  io_loop_post(thread, &task);
-  while (sem_wait(&task.done) != 0) {  // a signal came
-  }
-  sem_destroy(&task.done);
+void StartCodecPool(Napi::Env env, media::Pool pool) {
+  if (CodecPool::Get().Start(pool, FirstThread())) return;
+  throw Napi::Error::New(env, std::string("cannot start a codec thread: ") + std::strerror(errno));
 }
 
 }  // namespace weir

@@ -4,12 +4,9 @@
 
 #include <napi.h>
 
-#include <memory>
-#include <optional>
-#include <type_traits>
-#include <utility>
-
-#include "io/loop.h"
+#include "command.h"
+#include "media/host.h"
+#include "media/owners.h"
 
 namespace weir {
 
@@ -17,10 +14,7 @@ namespace weir {
 using Id = uint64_t;
 Id NewId();
 
-struct FrameReleaser {
-  void operator()(weir_frame *frame) const { weir_frame_unref(frame); }
-};
-using FramePtr = std::unique_ptr<weir_frame, FrameReleaser>;
+using media::FramePtr;
 
 // Holds the tracks that are written here, and takes the codec pool's results. This and JoinThread
 // throw if a thread cannot be started.
@@ -41,31 +35,7 @@ void LeaveThread(io_loop *thread);
 // Waits for all that has been posted to any thread, and for what that hands on to the others.
 void SettleThreads();
 
-// Runs `work` on the thread, after all that was posted there before it.
-template <typename Work>
-void Post(io_loop *thread, Work work) {
-  struct Task : io_task {
-    explicit Task(Work &&moved) : io_task{nullptr, &Run}, work(std::move(moved)) {}
-    static void Run(io_task *task) { std::unique_ptr<Task>(static_cast<Task *>(task))->work(); }
-    Work work;
-  };
-  io_loop_post(thread, new Task(std::move(work)));
-}
-
-// Runs `work(context)` there, and waits. No I/O thread ever waits for us, so this cannot deadlock.
-void RunAndWait(io_loop *thread, void (*work)(void *context), void *context);
-
-// As Post, and waits for the result.
-template <typename Work>
-auto Call(io_loop *thread, Work work) {
-  if constexpr (std::is_void_v<decltype(work())>) {
-    RunAndWait(
-        thread, [](void *context) { (*static_cast<Work *>(context))(); }, &work);
-  } else {
-    std::optional<decltype(work())> result;
-    Call(thread, [&] { result.emplace(work()); });
-    return *std::move(result);
-  }
-}
+// Throws if its threads cannot be started. The first I/O thread must be running.
+void StartCodecPool(Napi::Env env, media::Pool pool);
 
 }  // namespace weir

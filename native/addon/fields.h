@@ -3,9 +3,9 @@
 
 #include <napi.h>
 
-#include <string>
 #include <utility>
 
+#include "base/reserve_allocator.h"
 #include "weir.h"
 
 namespace weir {
@@ -39,6 +39,9 @@ class Fields {
     return *this;
   }
 
+  Fields &Set(const char *name, const String &value) {
+    return Set(name, Napi::String::New(env(), value.data(), value.size()));
+  }
   Fields &Set(const char *name, const Fields &value) { return Set(name, value.object_); }
 
   template <typename Value>
@@ -65,7 +68,7 @@ struct Candidate {
   Fields ToFields(Napi::Env env, bool remote) const;
 
   weir_candidate values;
-  std::string url;
+  String url;
 };
 
 }  // namespace weir

@@ -1,9 +1,9 @@
 #include "mailbox.h"
 
 #include <algorithm>
+#include <array>
 
-#include "allocation.h"
-#include "state.h"
+#include "connection_state.h"
 
 namespace weir {
 namespace {
@@ -17,9 +17,10 @@ thread_local Mailbox *first_to_wake;
 
 }  // namespace
 
+EventTarget::EventTarget(Napi::Env env) : mailbox(Mailbox::Of(env)) {}
+
 void Mailbox::Install(Napi::Env env) {
-  LetAllocationsThrow();
-  auto mailbox = std::make_shared<Mailbox>();
+  auto mailbox = MakeShared<Mailbox>();
   env.SetInstanceData(new std::shared_ptr<Mailbox>(mailbox));
 }
 
@@ -51,7 +52,9 @@ void Mailbox::Close() {
   std::lock_guard lock(mutex_);
   closed_ = true;
   signal_ = nullptr;
+  mergeable_.clear();
   events_.clear();
+  while (first_signalled_) first_signalled_ = std::move(first_signalled_->next_signalled_);
 }
 
 void Mailbox::Hold(Napi::Env env) {
@@ -59,44 +62,59 @@ void Mailbox::Hold(Napi::Env env) {
 }
 
 bool Mailbox::Take(const Receivers &receivers) {
-  std::vector<Event> events;
+  Napi::Env env = receivers.event.Env();
+  List<Event> events;
   std::unique_lock lock(mutex_);
   events.swap(events_);
   mergeable_.clear();
-  // Readers hold themselves back. Anything else could pile up in JavaScript.
-  bool again = std::any_of(events.begin(), events.end(),
+  last_sent_ = nullptr;
+  size_t releases = std::exchange(releases_, 0);
+  bool signalled = first_signalled_ != nullptr;
+  // A reader posts nothing more until it is read. Any other event could pile up in JavaScript.
+  bool again = releases > 0 || signalled ||
+               std::any_of(events.begin(), events.end(),
                            [](const Event &event) { return event.kind != Kind::kReadable; });
   armed_ = !again;
   lock.unlock();
 
   for (const Event &event : events) {
-    if (event.creditor) ReturnCredit(event.creditor, event.credit);
-    if (event.kind != Kind::kRelease) {
-      Pass(event, receivers);
-    } else if (--holds_ == 0 && signal_) {
-      napi_unref_threadsafe_function(receivers.event.Env(), signal_);
-    }
+    if (event.credit > 0) event.connection->ReturnCredit(event.credit);
+    Pass(event, receivers);
   }
+  for (Event event; signalled && TakeSignalled(&event.target, &event.type);) Pass(event, receivers);
+  holds_ -= releases;
+  if (releases > 0 && holds_ == 0 && signal_) napi_unref_threadsafe_function(env, signal_);
   return again;
+}
+
+bool Mailbox::TakeSignalled(Id *target, const char **type) {
+  std::shared_ptr<EventTarget> taken;  // outlives the lock
+  std::lock_guard lock(mutex_);
+  if (!first_signalled_) return false;
+  taken = std::move(first_signalled_);
+  first_signalled_ = std::move(taken->next_signalled_);
+  *target = taken->id;
+  *type = std::exchange(taken->signalled_type_, nullptr);
+  return true;
 }
 
 void Mailbox::Pass(const Event &event, const Receivers &receivers) {
   Napi::Env env = receivers.event.Env();
   auto number = [env](auto value) -> napi_value { return Napi::Number::From(env, value); };
+  std::array<napi_value, 1 + kMaxRun> values;
   if (event.kind == Kind::kMessages) {
-    std::vector<napi_value> values{number(event.target)};
-    event.messages.AppendTo(env, values);
-    receivers.messages.Call(values);
+    values[0] = number(event.target);
+    event.messages.ToValues(env, &values[1]);
+    receivers.messages.Call(env.Undefined(), 1 + event.messages.size(), values.data());
   } else if (event.kind == Kind::kSent) {
     receivers.sent.Call(
         {number(event.target), number(event.sent_bytes), number(event.sent_messages)});
   } else if (event.kind == Kind::kReadable) {
-    std::vector<napi_value> values(event.readers.size());
     std::transform(event.readers.begin(), event.readers.end(), values.begin(), number);
-    receivers.readable.Call(values);
+    receivers.readable.Call(env.Undefined(), event.readers.size(), values.data());
   } else {
     Fields fields(env);
-    if (event.fill) event.fill(fields);
+    event.writer.WriteTo(fields);
     receivers.event.Call({number(event.target), fields.Set("type", event.type).object()});
   }
 }
@@ -118,73 +136,98 @@ Mailbox::Event &Mailbox::Add(Id target, const char *type) {
   return event;
 }
 
-Mailbox::Event &Mailbox::ContinueRun(Kind kind, Id target) {
-  const Event *last = events_.empty() ? nullptr : &events_.back();
-  if (!last || last->kind != kind || last->target != target ||
-      last->messages.size() + last->readers.size() == kMaxRun) {
-    Add(target, nullptr).kind = kind;
+template <typename Append>
+void Mailbox::AppendToRun(Kind kind, Id target, Append append) {
+  Event *last = events_.empty() ? nullptr : &events_.back();
+  if (last && last->kind == kind && last->target == target &&
+      last->messages.size() + last->readers.size() < kMaxRun) {
+    return append(*last);
   }
-  return events_.back();
+  List<Event> run(1);
+  run.front().kind = kind;
+  run.front().target = target;
+  append(run.front());
+  events_.splice(events_.end(), run);
 }
 
 Mailbox::Event &Mailbox::FindOrAdd(Id target, const char *type) {
-  auto [place, added] = mergeable_.try_emplace({target, type}, events_.size());
-  return added ? Add(target, type) : events_[place->second];
+  Event *&event = mergeable_[{target, type}];
+  if (!event) event = &Add(target, type);
+  return *event;
 }
 
-void Mailbox::Post(Id target, const char *type, Filler fill) {
-  Edit([&] { Add(target, type).fill = std::move(fill); });
+void Mailbox::Post(Id target, const char *type, EventWriter writer) {
+  Edit([&] { Add(target, type).writer = std::move(writer); });
 }
 
-void Mailbox::PostLatest(Id target, const char *type, Filler fill) {
-  Edit([&] { FindOrAdd(target, type).fill = std::move(fill); });
+void Mailbox::PostLatest(Id target, const char *type, EventWriter writer) {
+  Edit([&] { FindOrAdd(target, type).writer = std::move(writer); });
 }
 
-void Mailbox::PostState(Id target, const char *type, Filler fill) {
+void Mailbox::PostState(Id target, const char *type, EventWriter writer) {
   Edit([&] {
     bool merge = events_.size() >= kBacklogToMergeStates;
-    (merge ? FindOrAdd(target, type) : Add(target, type)).fill = std::move(fill);
+    (merge ? FindOrAdd(target, type) : Add(target, type)).writer = std::move(writer);
   });
 }
 
 void Mailbox::PostMessage(ConnectionState &connection, Id channel, weir_frame *message) {
   Edit([&] {
-    Event &run = ContinueRun(Kind::kMessages, channel);
-    if (!run.creditor) run.creditor = connection.shared_from_this();
-    run.credit += weir_frame_cost(message);
-    run.messages.Add(message);
+    AppendToRun(Kind::kMessages, channel, [&](Event &run) {
+      run.messages.Add(message);
+      if (!run.connection) run.connection = connection.shared_from_this();
+      run.credit += weir_frame_cost(message);
+    });
   });
 }
 
 void Mailbox::PostSent(Id channel, size_t bytes) {
   Edit([&] {
-    // Runs of one channel's messages are the rule, and need no search.
-    bool again = last_sent_ < events_.size() && events_[last_sent_].target == channel &&
-                 events_[last_sent_].kind == Kind::kSent;
-    Event &event = again ? events_[last_sent_] : FindOrAdd(channel, "sent");
-    last_sent_ = static_cast<size_t>(&event - events_.data());
-    event.kind = Kind::kSent;
-    event.sent_bytes += bytes;
-    event.sent_messages++;
+    // Most often it is the same channel again, which needs no search.
+    if (!last_sent_ || last_sent_->target != channel) last_sent_ = &FindOrAdd(channel, "sent");
+    last_sent_->kind = Kind::kSent;
+    last_sent_->sent_bytes += bytes;
+    last_sent_->sent_messages++;
   });
 }
 
 void Mailbox::PostReadable(Id reader) {
-  Edit([&] { ContinueRun(Kind::kReadable, 0).readers.push_back(reader); });
+  Edit(
+      [&] { AppendToRun(Kind::kReadable, 0, [&](Event &run) { run.readers.push_back(reader); }); });
 }
 
 void Mailbox::PostCharged(ConnectionState &connection, size_t credit, const char *type,
-                          Filler fill) {
+                          EventWriter writer) {
   Edit([&] {
     Event &event = Add(connection.id, type);
-    event.fill = std::move(fill);
-    event.creditor = connection.shared_from_this();
+    event.writer = std::move(writer);
+    event.connection = connection.shared_from_this();
     event.credit = credit;
   });
 }
 
+void Mailbox::PostInSlot(Slots &slots, ConnectionState &connection, const char *type,
+                         EventWriter writer) {
+  Edit([&] {
+    events_.splice(events_.end(), slots, slots.begin());
+    Event &event = events_.back();
+    event.target = connection.id;
+    event.type = type;
+    event.writer = std::move(writer);
+    event.connection = connection.shared_from_this();
+  });
+}
+
+void Mailbox::PostWithoutMemory(std::shared_ptr<EventTarget> target, const char *type) {
+  Edit([&] {
+    if (std::exchange(target->signalled_type_, type)) return;
+    target->next_signalled_ = std::move(first_signalled_);
+    first_signalled_ = std::move(target);
+  });
+}
+
 void Mailbox::PostRelease() {
-  Edit([&] { Add(0, nullptr).kind = Kind::kRelease; });
+  Edit([&] { releases_++; });
 }
 
 void Mailbox::WakeAll() {

@@ -6,10 +6,8 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <mutex>
 #include <string_view>
-#include <vector>
 
 #include "engine.h"
 #include "fields.h"
@@ -17,17 +15,62 @@
 
 namespace weir {
 
-struct ConnectionState;
+class ConnectionState;
+class Mailbox;
+
+// Writes an event's members, on the JavaScript thread. It allocates nothing for a function that
+// captures no more than two plain words.
+class EventWriter {
+ public:
+  EventWriter() = default;
+  template <typename Write, typename = std::enable_if_t<std::is_invocable_v<Write, Fields>>>
+  EventWriter(Write write) {
+    if constexpr (std::is_trivially_copyable_v<Write> && sizeof write <= 2 * sizeof(void *)) {
+      write_ = write;
+    } else {
+      // std::function would use the global operator new for it.
+      auto held = MakeShared<Write>(std::move(write));
+      write_ = std::cref(*held);
+      held_ = std::move(held);
+    }
+  }
+
+  void WriteTo(Fields event) const {
+    if (write_) write_(event);
+  }
+
+ private:
+  std::function<void(Fields)> write_;
+  std::shared_ptr<void> held_;
+};
+
+// An object whose events JavaScript routes by its id.
+class EventTarget {
+ public:
+  explicit EventTarget(Napi::Env env);
+
+  const Id id = NewId();
+  const std::shared_ptr<Mailbox> mailbox;
+
+ private:
+  friend class Mailbox;
+
+  // Its place in the list of Mailbox::PostWithoutMemory.
+  const char *signalled_type_ = nullptr;
+  std::shared_ptr<EventTarget> next_signalled_;
+};
 
 class Mailbox : public std::enable_shared_from_this<Mailbox> {
+  struct Event;
+
  public:
-  // Runs on the JavaScript thread, to write an event's members.
-  using Filler = std::function<void(Fields)>;
   // EventReceivers in lib/native/events.ts. Frequent events are arguments, and not objects, since
   // N-API calls a function in the time that it takes to set one member.
   struct Receivers {
     Napi::Function event, messages, sent, readable;
   };
+  // Room for events that must not be lost, set aside while a failure can still be thrown.
+  using Slots = List<Event>;
 
   // JavaScript thread
   static void Install(Napi::Env env);
@@ -39,48 +82,61 @@ class Mailbox : public std::enable_shared_from_this<Mailbox> {
   void Hold(Napi::Env env);
   bool IsHeld() const { return holds_ > 0; }
 
-  // Any I/O thread
-  void Post(Id target, const char *type, Filler fill = nullptr);
+  // Any I/O thread. These throw OutOfMemory, and the event is then lost.
+  void Post(Id target, const char *type, EventWriter writer = {});
   // Takes the place of one that is still waiting.
-  void PostLatest(Id target, const char *type, Filler fill = nullptr);
+  void PostLatest(Id target, const char *type, EventWriter writer = {});
   // As Post, until so much is waiting that only the latest can matter.
-  void PostState(Id target, const char *type, Filler fill);
+  void PostState(Id target, const char *type, EventWriter writer);
   void PostMessage(ConnectionState &connection, Id channel, weir_frame *message);
   void PostSent(Id channel, size_t bytes);
   // The reader must not post again until JavaScript has read from it.
   void PostReadable(Id reader);
-  void PostCharged(ConnectionState &connection, size_t credit, const char *type, Filler fill);
+  // Gives the connection `credit` back when JavaScript takes the event.
+  void PostCharged(ConnectionState &connection, size_t credit, const char *type,
+                   EventWriter writer);
+
+  // Any I/O thread. These cannot fail.
+  // Uses up one of the slots. The event keeps the connection alive for its writer.
+  void PostInSlot(Slots &slots, ConnectionState &connection, const char *type,
+                  EventWriter writer = {});
+  // For a target's one kind of event without members. It comes after the rest of its batch.
+  void PostWithoutMemory(std::shared_ptr<EventTarget> target, const char *type);
   void PostRelease();
   static void WakeAll();
 
  private:
-  enum class Kind : uint8_t { kObject, kMessages, kSent, kReadable, kRelease };
+  enum class Kind : uint8_t { kObject, kMessages, kSent, kReadable };
 
   struct Event {
     Kind kind = Kind::kObject;
     Id target = 0;
     const char *type = nullptr;
-    Filler fill;
+    EventWriter writer;
     MessageRun messages;
-    std::vector<Id> readers;
+    Vector<Id> readers;
     size_t sent_bytes = 0, sent_messages = 0;
-    std::shared_ptr<ConnectionState> creditor;
+    std::shared_ptr<ConnectionState> connection;
     size_t credit = 0;
   };
 
   template <typename Change>
   void Edit(Change change);
   Event &Add(Id target, const char *type);
-  Event &ContinueRun(Kind kind, Id target);
+  template <typename Append>
+  void AppendToRun(Kind kind, Id target, Append append);
   Event &FindOrAdd(Id target, const char *type);
+  bool TakeSignalled(Id *target, const char **type);
   static void Pass(const Event &event, const Receivers &receivers);
   void Close();
 
   std::mutex mutex_;
-  std::vector<Event> events_;
-  std::map<std::pair<Id, std::string_view>, size_t> mergeable_;
-  size_t last_sent_ = 0;  // a guess at an index in events_
-  bool armed_ = true;     // JavaScript will not come again unless it is woken
+  List<Event> events_;
+  Map<std::pair<Id, std::string_view>, Event *> mergeable_;
+  Event *last_sent_ = nullptr;
+  std::shared_ptr<EventTarget> first_signalled_;
+  size_t releases_ = 0;
+  bool armed_ = true;  // JavaScript will not come again unless it is woken
   napi_threadsafe_function signal_ = nullptr;
   bool closed_ = false;
   // Its place among those that one I/O thread is to wake at the end of its batch.

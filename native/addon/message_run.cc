@@ -2,10 +2,6 @@
 
 #include <algorithm>
 
-extern "C" {
-#include "weir_frames.h"
-}
-
 namespace weir {
 namespace {
 
@@ -31,15 +27,15 @@ bool MessageRun::Pack(const weir_frame &message) {
 }
 
 void MessageRun::Add(weir_frame *message) {
+  entries_.push_back({nullptr, static_cast<uint32_t>(message->size), message->text});
   bool packed = message->size <= kMaxPackedBytes && Pack(*message);
-  entries_.push_back({FramePtr(packed ? nullptr : weir_frame_ref(message)),
-                      static_cast<uint32_t>(message->size), message->text});
+  if (!packed) entries_.back().own.reset(weir_frame_ref(message));
 }
 
-void MessageRun::AppendTo(Napi::Env env, std::vector<napi_value> &values) const {
+void MessageRun::ToValues(Napi::Env env, napi_value *out) const {
   size_t offset = 0;
   for (const auto &[own, size, text] : entries_) {
-    values.push_back(ToMessage(env, own ? own->data : packed_->data + offset, size, text));
+    *out++ = ToMessage(env, own ? own->data : packed_->data + offset, size, text);
     if (!own) offset += size;
   }
 }

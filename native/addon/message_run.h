@@ -2,8 +2,6 @@
 // side: a block that one thread makes and another frees costs far more than a short copy.
 #pragma once
 
-#include <vector>
-
 #include "engine.h"
 
 namespace weir {
@@ -12,7 +10,8 @@ class MessageRun {
  public:
   size_t size() const { return entries_.size(); }
   void Add(weir_frame *message);
-  void AppendTo(Napi::Env env, std::vector<napi_value> &values) const;
+  // Writes size() values.
+  void ToValues(Napi::Env env, napi_value *out) const;
 
  private:
   struct Entry {
@@ -23,7 +22,7 @@ class MessageRun {
 
   bool Pack(const weir_frame &message);
 
-  std::vector<Entry> entries_;
+  Vector<Entry> entries_;
   FramePtr packed_;
 };
 

@@ -1,32 +1,33 @@
 #pragma once
 
-#include "picture_producer.h"
+#include "media/picture_slot.h"
+#include "media_state.h"
 
 namespace weir {
 
 // NativePictureReader in lib/native/video.ts.
-class PictureReader : public Napi::ObjectWrap<PictureReader> {
+class PictureReader : public Napi::ObjectWrap<PictureReader>, public ReserveAllocated {
  public:
   static Napi::Function Define(Napi::Env env);
 
   explicit PictureReader(const Napi::CallbackInfo &info);
-  ~PictureReader() override { Leave(); }
+  ~PictureReader() override { slot_->Close(); }
 
  private:
   using Info = Napi::CallbackInfo;
 
   Napi::Value Read(const Info &info);
-  Napi::Value TakeProblem(const Info &info) { return slot_->TakeProblem(info.Env()); }
+  Napi::Value TakeProblem(const Info &info);
   Napi::Value Dropped(const Info &info) { return Napi::Number::From(info.Env(), slot_->Dropped()); }
   void SetPaused(const Info &info);
   void Close(const Info &info);
-  void Join(Napi::Env env);
-  void Leave();
 
-  std::shared_ptr<TrackState> track_;  // which a decoder needs, to unsubscribe
-  std::shared_ptr<PictureSlot> slot_;
-  std::shared_ptr<PictureProducer> producer_;  // until it is closed
-  bool joined_ = false;
+  std::shared_ptr<TrackState> track_;  // which a decoder needs, to subscribe again after a pause
+  std::shared_ptr<media::PictureSlot> slot_;
+  // V8 frees dead Buffers some 32 MiB at a time. With none left alive, the heap would give all that
+  // back to the kernel, and the next pictures would fault it in again. Keeping the newest alive
+  // keeps the memory below it for reuse.
+  Napi::Reference<Napi::Buffer<uint8_t>> last_picture_;
 };
 
 Napi::Value DecoderStats(const Napi::CallbackInfo &info);

@@ -1,9 +1,37 @@
 #include "picture_source.h"
 
+#include "codec_pool.h"
+#include "media_stats.h"
+#include "names.h"
 #include "track.h"
 #include "video_library.h"
 
 namespace weir {
+namespace {
+
+// PictureEncoderSettings in lib/native/video.ts.
+media::VideoEncoder::Settings ReadEncoderSettings(Napi::Env env, const Argument &from) {
+  auto codec = from["codec"].OneOf<weir_codec>(kCodecs);
+  const char *problem = nullptr;
+  const video_codec *implementation = LoadVideo(env).find_codec(codec, &problem);
+  if (!implementation) throw Napi::TypeError::New(env, problem);
+  video_constraints constraints{from["degradationPreference"].OneOf<video_preference>(std::array{
+                                    "balanced", "maintain-framerate", "maintain-resolution"}),
+                                from["scaleDownBy"].Number(1, VIDEO_MAX_SIDE),
+                                from["maxFps"].Number(1e-6, 1000),
+                                from["maxBitrate"].Number(0, 1e9),
+                                implementation->min_side,
+                                implementation->max_pixels};
+  return {codec,
+          implementation,
+          from["layers"].Integer<unsigned>(1, VIDEO_MAX_LAYERS),
+          from["screen"].Boolean(),
+          from["bitratePolicy"].OneOf<media::VideoEncoder::BitratePolicy>(
+              std::array{"min", "median", "max"}),
+          constraints};
+}
+
+}  // namespace
 
 Napi::Function PictureSource::Define(Napi::Env env) {
   return DefineClass(env, "PictureSource",
@@ -15,30 +43,35 @@ Napi::Function PictureSource::Define(Napi::Env env) {
 PictureSource::PictureSource(const Info &info) : ObjectWrap(info) {
   Napi::Env env = info.Env();
   std::shared_ptr<TrackState> track = Argument(info[0], "track").Unwrap<Track>().state();
-  std::optional<PictureHub::Pattern> pattern;
+  std::optional<media::VideoSource::Pattern> pattern;
   if (Argument given(info[1], "pattern"); given.IsPresent()) {
     pattern = {ReadPictureSize(env, given), given["fps"].Number(1, 240)};
   }
-  LoadVideo(env);
-  StartCodecPool(env, Lane::kVideo);
+  const video_library &video = LoadVideo(env);
+  StartCodecPool(env, media::Pool::kVideo);
   info.This().As<Napi::Object>().TypeTag(&kTag);
-  track->pictures = hub_ = std::make_shared<PictureHub>(pattern);
-  hub_->Open();
+  source_ = MakeShared<media::VideoSource>(CodecPool::Get(), video, pattern, io_now());
+  track->pictures = source_;
+  source_->Open();
 }
 
 void PictureSource::Write(const Info &info) {
   Napi::Env env = info.Env();
   Argument layout(info[1], "layout");
-  auto picture = std::make_shared<Picture>();
+  auto picture = MakeShared<media::Picture>();
   picture->format = ReadPixelFormat(layout["format"]);
   picture->size = ReadPictureSize(env, layout);
-  picture->label.quarter_turns = layout["rotation"].Integer<unsigned>(0, 270) / 90;
-  picture->label.timestamp =
+  picture->info.quarter_turns = layout["rotation"].Integer<unsigned>(0, 270) / 90;
+  picture->info.timestamp =
       static_cast<weir_time>(Argument(info[2], "timestamp").Number(0, Argument::kMaxSafeInteger));
   weir_bytes bytes = ReadPixels(env, {info[0], "data"}, picture->format, picture->size);
-  if (!picture->pixels.Resize(bytes.size)) throw Napi::Error::New(env, "out of memory");
+  if (!picture->pixels.Resize(bytes.size)) throw OutOfMemory();
   std::copy_n(bytes.data, bytes.size, picture->pixels.data());
-  hub_->Publish(std::move(picture));
+  source_->Publish(std::move(picture), io_now());
+}
+
+Napi::Value PictureSource::Stats(const Info &info) {
+  return ToValue(info.Env(), source_->GetStats(io_now()));
 }
 
 Napi::Function PictureEncoder::Define(Napi::Env env) {
@@ -48,12 +81,20 @@ Napi::Function PictureEncoder::Define(Napi::Env env) {
 }
 
 PictureEncoder::PictureEncoder(const Info &info) : ObjectWrap(info) {
-  std::shared_ptr<PictureHub> hub = Argument(info[0], "source").Unwrap<PictureSource>().hub();
+  Napi::Env env = info.Env();
+  auto source = Argument(info[0], "source").Unwrap<PictureSource>().source();
   std::shared_ptr<TrackState> track = Argument(info[1], "track").Unwrap<Track>().state();
-  encoding_ = std::make_shared<Encoding>(info.Env(), hub, track, Argument(info[2], "settings"));
-  info.This().As<Napi::Object>().Set("id", encoding_->id);
-  encoding_->Open();
-  track->EncodeOnDemand(encoding_, 1U << encoding_->codec());
+  media::VideoEncoder::Settings settings = ReadEncoderSettings(env, {info[2], "settings"});
+  encoder_ = MakeShared<media::VideoEncoder>(CodecPool::Get(), LoadVideo(env), source, track,
+                                             MediaEvents::For(info), settings);
+  track->EncodeOnDemand(encoder_, 1U << settings.codec);
+  // Opened last, since no destructor closes it if this constructor throws.
+  encoder_->Open(io_now());
+}
+
+Napi::Value PictureEncoder::Stats(const Info &info) {
+  return ToValue(info.Env(), encoder_->GetStats(io_now()),
+                 encoder_->settings().implementation->implementation);
 }
 
 }  // namespace weir

@@ -1,31 +1,27 @@
 #pragma once
 
-#include "state.h"
+#include "argument.h"
+#include "media/frame_reader.h"
 
 namespace weir {
 
 // NativeReader in lib/native/binding.ts.
-class Reader : public Napi::ObjectWrap<Reader> {
+class Reader : public Napi::ObjectWrap<Reader>, public ReserveAllocated {
  public:
   static Napi::Function Define(Napi::Env env);
 
   explicit Reader(const Napi::CallbackInfo &info);
-  ~Reader() override { Release(); }
+  ~Reader() override { reader_->Close(); }
 
  private:
-  Napi::Value Read(const Napi::CallbackInfo &info);
-  Napi::Value Dropped(const Napi::CallbackInfo &info);
-  void SetPaused(const Napi::CallbackInfo &info);
-  void Close(const Napi::CallbackInfo & /*info*/) { Release(); }
-  void Join(Napi::Env env);
-  void Leave();
-  void Subscribe(bool wanted);
-  void Release();
+  using Info = Napi::CallbackInfo;
 
-  std::shared_ptr<ReaderState> state_;
-  std::shared_ptr<TrackState> track_;
-  std::shared_ptr<PcmProducer> producer_;  // for a PCM reader
-  uint64_t dropped_at_close_ = 0;
+  Napi::Value Read(const Info &info);
+  Napi::Value Dropped(const Info &info);
+  void SetPaused(const Info &info);
+  void Close(const Info & /*info*/) { reader_->Close(); }
+
+  std::shared_ptr<media::FrameReader> reader_;
 };
 
 }  // namespace weir

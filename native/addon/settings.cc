@@ -11,8 +11,8 @@ constexpr size_t kMaxUrlBytes = 2048;
 constexpr size_t kMaxRootsBytes = size_t{4} << 20;
 constexpr uint8_t kMaxPayloadType = 127;
 
-std::vector<weir_address> ReadAddresses(const Argument &from) {
-  std::vector<weir_address> addresses;
+Vector<weir_address> ReadAddresses(const Argument &from) {
+  Vector<weir_address> addresses;
   for (const Argument &item : from.Items(WEIR_MAX_LOCAL_ADDRESSES))
     addresses.push_back(item.Address());
   return addresses;
@@ -24,15 +24,15 @@ weir_address ReadEndpoint(const Argument &from) {
   return address;
 }
 
-std::string TextOrEmpty(const Argument &from, size_t max_bytes) {
+String TextOrEmpty(const Argument &from, size_t max_bytes) {
   return from.IsPresent() ? from.Text(max_bytes) : "";
 }
 
-weir_bytes BytesOf(const std::string &text) {
+weir_bytes BytesOf(const String &text) {
   return {reinterpret_cast<const uint8_t *>(text.data()), text.size()};
 }
 
-std::string TextOf(weir_bytes bytes) {
+String TextOf(weir_bytes bytes) {
   return {bytes.data, bytes.data + bytes.size};
 }
 
@@ -155,8 +155,8 @@ Fields ChannelSettings::ToFields(Napi::Env env) const {
 
 namespace {
 
-std::string BytesIfPresent(const Argument &from) {
-  return from.IsPresent() ? TextOf(from.Bytes()) : std::string();
+String BytesIfPresent(const Argument &from) {
+  return from.IsPresent() ? TextOf(from.Bytes()) : String();
 }
 
 }  // namespace

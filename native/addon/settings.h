@@ -16,7 +16,7 @@ class IceSettings {
 
  private:
   weir_ice_settings values_{};
-  std::vector<weir_address> addresses_, announced_;
+  Vector<weir_address> addresses_, announced_;
 };
 
 class IceServer {
@@ -26,8 +26,8 @@ class IceServer {
 
  private:
   weir_ice_server values_{};
-  std::optional<std::string> username_;
-  std::string url_, password_, hostname_, trusted_roots_;
+  std::optional<String> username_;
+  String url_, password_, hostname_, trusted_roots_;
 };
 
 class ChannelSettings {
@@ -39,7 +39,7 @@ class ChannelSettings {
 
  private:
   weir_channel_settings values_{};
-  std::string label_, protocol_;
+  String label_, protocol_;
 };
 
 class SctpSettings {
@@ -49,7 +49,7 @@ class SctpSettings {
 
  private:
   uint16_t local_port_, remote_port_;
-  std::string local_init_, remote_init_;
+  String local_init_, remote_init_;
 };
 
 weir_ice_credentials ReadCredentials(const Argument &from);

@@ -2,8 +2,8 @@
 
 #include <cstdio>
 
+#include "connection_state.h"
 #include "names.h"
-#include "state.h"
 
 namespace weir {
 namespace {
@@ -11,15 +11,16 @@ namespace {
 struct TransportStats {
   Id id;
   weir_transport_stats values;
-  std::vector<Candidate> locals, remotes;
-  std::vector<weir_pair_stats> pairs;
+  Vector<Candidate> locals, remotes;
+  Vector<weir_pair_stats> pairs;
 };
 
 struct Snapshot {
   weir_time time = io_now();
-  std::vector<TransportStats> transports;
-  std::vector<std::pair<Id, weir_sender_stats>> senders;
-  std::vector<std::pair<Id, weir_receiver_stats>> receivers;
+  Vector<TransportStats> transports;
+  Vector<std::pair<Id, weir_sender_stats>> senders;
+  Vector<std::pair<Id, weir_receiver_stats>> receivers;
+  bool incomplete = false;  // memory ran out
 };
 
 double Timestamp(weir_time time) {
@@ -73,7 +74,8 @@ Fields TransportCounters(Napi::Env env, const weir_transport_stats &stats) {
   if (!stats.dtls_cipher) return counters;
   char version[16];
   (void)std::snprintf(version, sizeof version, "%04X", stats.tls_version);
-  return counters.Set("tlsVersion", std::string(version)).Set("dtlsCipher", stats.dtls_cipher);
+  return counters.Set("tlsVersion", Napi::String::New(env, version))
+      .Set("dtlsCipher", stats.dtls_cipher);
 }
 
 Napi::Object ToTransport(Napi::Env env, const TransportStats &transport) {
@@ -190,8 +192,15 @@ Napi::Object ToReceiver(Napi::Env env, Id id, const weir_receiver_stats &stats) 
       .object();
 }
 
-Snapshot &SnapshotOf(void *context) {
-  return *static_cast<Snapshot *>(context);
+// No exception may pass through the core.
+template <typename Add>
+void AddTo(void *context, Add add) {
+  auto &snapshot = *static_cast<Snapshot *>(context);
+  try {
+    if (!snapshot.incomplete) add(snapshot);
+  } catch (const std::bad_alloc &) {
+    snapshot.incomplete = true;
+  }
 }
 
 template <typename Handle>
@@ -203,45 +212,56 @@ weir_stats_visitor VisitorFor(Snapshot &snapshot) {
   weir_stats_visitor visitor{};
   visitor.context = &snapshot;
   visitor.transport = [](void *context, void *user, const weir_transport_stats *stats) {
-    SnapshotOf(context).transports.push_back({IdOf<weir_transport>(user), *stats, {}, {}, {}});
+    AddTo(context, [&](Snapshot &to) {
+      to.transports.push_back({IdOf<weir_transport>(user), *stats, {}, {}, {}});
+    });
   };
   visitor.candidate = [](void *context, const weir_candidate *candidate, bool remote) {
-    TransportStats &transport = SnapshotOf(context).transports.back();
-    (remote ? transport.remotes : transport.locals).emplace_back(*candidate);
+    AddTo(context, [&](Snapshot &to) {
+      TransportStats &transport = to.transports.back();
+      (remote ? transport.remotes : transport.locals).emplace_back(*candidate);
+    });
   };
   visitor.pair = [](void *context, const weir_pair_stats *stats) {
-    SnapshotOf(context).transports.back().pairs.push_back(*stats);
+    AddTo(context, [&](Snapshot &to) { to.transports.back().pairs.push_back(*stats); });
   };
   visitor.sender = [](void *context, void *user, const weir_sender_stats *stats) {
-    SnapshotOf(context).senders.emplace_back(IdOf<weir_sender>(user), *stats);
+    AddTo(context, [&](Snapshot &to) { to.senders.emplace_back(IdOf<weir_sender>(user), *stats); });
   };
   visitor.receiver = [](void *context, void *user, const weir_receiver_stats *stats) {
-    SnapshotOf(context).receivers.emplace_back(IdOf<weir_receiver>(user), *stats);
+    AddTo(context,
+          [&](Snapshot &to) { to.receivers.emplace_back(IdOf<weir_receiver>(user), *stats); });
   };
   return visitor;
 }
 
+void WriteStats(const Snapshot &snapshot, Fields event) {
+  Napi::Env env = event.env();
+  event.Set(
+      "stats",
+      Fields(env)
+          .Set("timestamp", Timestamp(snapshot.time))
+          .SetEach("transports", snapshot.transports,
+                   [env](const auto &transport) { return ToTransport(env, transport); })
+          .SetEach("senders", snapshot.senders,
+                   [env](const auto &sender) { return ToSender(env, sender.first, sender.second); })
+          .SetEach("receivers", snapshot.receivers, [env](const auto &receiver) {
+            return ToReceiver(env, receiver.first, receiver.second);
+          }));
+}
+
 }  // namespace
 
-Mailbox::Filler CollectStats(weir_connection *connection) {
+EventWriter NoStats() {
+  return [](Fields event) { WriteStats({}, event); };
+}
+
+EventWriter CollectStats(weir_connection *connection) {
   Snapshot taken;
   weir_stats_visitor visitor = VisitorFor(taken);
-  if (connection) weir_connection_stats(connection, &visitor);
-  return [snapshot = std::move(taken)](Fields event) {
-    Napi::Env env = event.env();
-    event.Set("stats",
-              Fields(env)
-                  .Set("timestamp", Timestamp(snapshot.time))
-                  .SetEach("transports", snapshot.transports,
-                           [env](const auto &transport) { return ToTransport(env, transport); })
-                  .SetEach("senders", snapshot.senders,
-                           [env](const auto &sender) {
-                             return ToSender(env, sender.first, sender.second);
-                           })
-                  .SetEach("receivers", snapshot.receivers, [env](const auto &receiver) {
-                    return ToReceiver(env, receiver.first, receiver.second);
-                  }));
-  };
+  weir_connection_stats(connection, &visitor);
+  if (taken.incomplete) throw OutOfMemory();
+  return [snapshot = std::move(taken)](Fields event) { WriteStats(snapshot, event); };
 }
 
 }  // namespace weir

@@ -5,7 +5,9 @@
 namespace weir {
 
 // Copies a connection's counters on the I/O thread, to become the `stats` of an event: see
-// lib/native/stats.ts. A closed connection, which is null, has none.
-Mailbox::Filler CollectStats(weir_connection *connection);
+// lib/native/stats.ts. Throws OutOfMemory.
+EventWriter CollectStats(weir_connection *connection);
+// For a connection that has closed or failed. Allocates nothing.
+EventWriter NoStats();
 
 }  // namespace weir

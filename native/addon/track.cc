@@ -3,8 +3,10 @@
 #include <string_view>
 
 #include "argument.h"
+#include "codec_pool.h"
 #include "connection.h"
 #include "fields.h"
+#include "media_stats.h"
 #include "names.h"
 
 namespace weir {
@@ -42,8 +44,7 @@ Track::Track(const Napi::CallbackInfo &info) : ObjectWrap(info) {
     if (codec == WEIR_CODEC_DTMF || weir_codec_is_video(codec) != video) {
       throw Napi::TypeError::New(env, "codec must be one of the track's kind");
     }
-    ingest_.reset(weir_ingest_create(codec));
-    if (!ingest_) throw Napi::Error::New(env, "out of memory");
+    ingest_.reset(Allocated(weir_ingest_create(codec)));
     if (Argument cache = source["cacheBytes"]; cache.IsPresent()) {
       cache_bytes = cache.Integer<uint32_t>();
     }
@@ -54,15 +55,12 @@ Track::Track(const Napi::CallbackInfo &info) : ObjectWrap(info) {
   Argument receiver(info[2], "connection");
   io_loop *thread =
       receiver.IsPresent() ? receiver.Unwrap<Connection>().thread() : StartFirstThread(env);
-  state_ = std::make_shared<TrackState>(env, thread);
-  if (!video) state_->pcm = playout_ = std::make_shared<Playout>(state_);
+  state_ = MakeShared<TrackState>(env, thread);
+  if (!video) state_->pcm = playout_ = MakeShared<media::Playout>(CodecPool::Get(), state_);
   auto self = info.This().As<Napi::Object>();
   self.Set("id", state_->id);
   self.TypeTag(&kTag);
-  Post(state_->thread, [state = state_, video, cache_bytes] {
-    state->handle = weir_track_create(io_loop_core(state->thread), video, state.get());
-    if (state->handle) weir_track_cache_frames(state->handle, cache_bytes);
-  });
+  state_->Open(video, cache_bytes);
 }
 
 Napi::Value Track::Write(const Napi::CallbackInfo &info) {
@@ -91,19 +89,19 @@ Napi::Value Track::Write(const Napi::CallbackInfo &info) {
 
 bool Track::Send(Napi::Env env, FramePtr frame) {
   size_t cost = weir_frame_cost(frame.get());
-  frame->after_gap = dropped_last_;
-  dropped_last_ = state_->bytes_in_flight + cost > kMaxBytesInFlight;
-  if (dropped_last_) return false;
+  frame->after_gap = std::exchange(dropped_last_, true);  // until it has been posted
+  if (state_->bytes_in_flight + cost > kMaxBytesInFlight) return false;
 
   // With no connection open, nothing else would keep the process alive for a reader to get it.
   bool holds = !state_->mailbox->IsHeld();
-  if (holds) state_->mailbox->Hold(env);
-  state_->bytes_in_flight += cost;
-  Post(state_->thread, [state = state_, frame = std::move(frame), cost, holds] {
-    if (state->handle) weir_track_write_frame(state->handle, frame.get());
+  Post(state_->thread(), [state = state_, frame = std::move(frame), cost, holds] {
+    state->WriteFrame(frame.get());
     state->bytes_in_flight -= cost;
     if (holds) state->mailbox->PostRelease();
   });
+  state_->bytes_in_flight += cost;
+  if (holds) state_->mailbox->Hold(env);
+  dropped_last_ = false;
   return true;
 }
 
@@ -134,29 +132,17 @@ void Track::RequestKeyFrame(const Napi::CallbackInfo & /*info*/) {
 
 void Track::SetJitterBufferTarget(const Napi::CallbackInfo &info) {
   weir_time target = Argument(info[0], "targetMs").Milliseconds();
-  if (playout_) playout_->SetTarget(target);
+  if (playout_) playout_->SetTargetDelay(target);
 }
 
 Napi::Value Track::PlayoutStats(const Napi::CallbackInfo &info) {
-  return playout_ ? playout_->Stats(info.Env()) : info.Env().Undefined();
+  return playout_ ? ToValue(info.Env(), playout_->GetStats()) : info.Env().Undefined();
 }
 
 void Track::Release() {
   if (std::exchange(closed_, true)) return;
   ingest_.reset();
-  Post(state_->thread, [state = state_, mirrors = std::exchange(mirrors_, {})] {
-    for (auto [thread, mirror] : mirrors) io_mirror_destroy(mirror);
-    weir_track_destroy(std::exchange(state->handle, nullptr));
-  });
-}
-
-io_mirror *Track::MirrorOn(io_loop *thread) {
-  io_mirror *&mirror = mirrors_[thread];
-  if (mirror) return mirror;
-  return mirror = Call(state_->thread, [&] {
-           return state_->handle ? io_mirror_create(state_->handle, state_->thread, thread)
-                                 : nullptr;
-         });
+  state_->Close();
 }
 
 }  // namespace weir

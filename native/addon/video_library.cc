@@ -11,9 +11,9 @@ namespace {
 
 std::atomic<const video_library *> loaded;
 
-std::string PathBesideAddon(const char *name) {
+String PathBesideAddon(const char *name) {
   Dl_info addon{};
-  std::string path = dladdr(&loaded, &addon) && addon.dli_fname ? addon.dli_fname : "";
+  String path = dladdr(&loaded, &addon) && addon.dli_fname ? addon.dli_fname : "";
   return path.substr(0, path.rfind('/') + 1) + name;
 }
 
@@ -21,22 +21,18 @@ std::string PathBesideAddon(const char *name) {
 
 const video_library &LoadVideo(Napi::Env env) {
   if (loaded) return *loaded;
-  std::string path = PathBesideAddon("weir-video.so");
+  String path = PathBesideAddon("weir-video.so");
   void *binary = dlopen(path.c_str(), RTLD_NOW | RTLD_LOCAL);
   void *entry = binary ? dlsym(binary, "weir_video_library") : nullptr;
   const video_library *library =
       entry ? reinterpret_cast<decltype(&weir_video_library)>(entry)() : nullptr;
   if (library && library->version == VIDEO_INTERFACE_VERSION) return *(loaded = library);
   const char *cause = library ? "it is from another version" : dlerror();
-  throw Napi::Error::New(
-      env, "Could not load the video codecs from " + path +
-               ".\nThe loader said: " + (cause ? cause : "nothing") +
-               "\nThat file must lie beside the addon. Reinstall weir-rtc, or have your bundler "
-               "copy it.");
-}
-
-const video_library &Video() {
-  return *loaded;
+  String message = "Could not load the video codecs from " + path +
+                   ".\nThe loader said: " + (cause ? cause : "nothing") +
+                   "\nThat file must lie beside the addon. Reinstall weir-rtc, or have your "
+                   "bundler copy it.";
+  throw Napi::Error::New(env, message.c_str());
 }
 
 video_format ReadPixelFormat(const Argument &from) {

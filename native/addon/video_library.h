@@ -8,8 +8,6 @@ namespace weir {
 
 // Throws if it cannot be loaded.
 const video_library &LoadVideo(Napi::Env env);
-// Any thread, once it has been.
-const video_library &Video();
 
 // See VideoBinding in lib/native/video.ts.
 video_format ReadPixelFormat(const Argument &from);

@@ -40,25 +40,26 @@ static double suited_bitrate(video_size size) {
 }
 
 // H.264 has only even sides.
-static int scaled_side(const video_wish *wish, int side, double share) {
+static int scaled_side(const video_constraints *constraints, int side, double share) {
   int scaled = (int)(side * share + 1e-6);
-  return MAX_OF(wish->min_side > 1 ? scaled & ~1 : scaled, wish->min_side);
+  return MAX_OF(constraints->min_side > 1 ? scaled & ~1 : scaled, constraints->min_side);
 }
 
-static video_size size_at(const video_wish *wish, video_size source, unsigned rung) {
+static video_size size_at(const video_constraints *constraints, video_size source, unsigned rung) {
   double pixels = (double)video_pixels(source);
-  double top = fmin(1 / wish->scale_down_by, sqrt(wish->max_pixels / pixels));
-  double share = fmax(top * sides[wish->preference][rung], fmin(top, sqrt(LEAST_PIXELS / pixels)));
-  return (video_size){scaled_side(wish, source.width, share),
-                      scaled_side(wish, source.height, share)};
+  double top = fmin(1 / constraints->scale_down_by, sqrt(constraints->max_pixels / pixels));
+  double share =
+      fmax(top * sides[constraints->preference][rung], fmin(top, sqrt(LEAST_PIXELS / pixels)));
+  return (video_size){scaled_side(constraints, source.width, share),
+                      scaled_side(constraints, source.height, share)};
 }
 
-static unsigned highest_rung_for(const video_wish *wish, video_size source, double fps,
-                                 double bitrate) {
+static unsigned highest_rung_for(const video_constraints *constraints, video_size source,
+                                 double fps, double bitrate) {
   unsigned rung = 0;
   for (; rung < RUNGS - 1; rung++) {
-    double pace = sqrt(fps * rates[wish->preference][rung] / 30);
-    if (bitrate >= LEAST_SHARE * suited_bitrate(size_at(wish, source, rung)) * pace) break;
+    double pace = sqrt(fps * rates[constraints->preference][rung] / 30);
+    if (bitrate >= LEAST_SHARE * suited_bitrate(size_at(constraints, source, rung)) * pace) break;
   }
   return rung;
 }
@@ -70,8 +71,8 @@ static bool has_lasted(weir_time *since, bool holds, weir_time duration, weir_ti
 
 static void follow_link(video_adapter *self, video_size source, double fps, double bitrate,
                         weir_time now) {
-  unsigned needed = highest_rung_for(&self->wish, source, fps, bitrate);
-  unsigned safe = highest_rung_for(&self->wish, source, fps, bitrate / PLENTY_MARGIN);
+  unsigned needed = highest_rung_for(&self->constraints, source, fps, bitrate);
+  unsigned safe = highest_rung_for(&self->constraints, source, fps, bitrate / PLENTY_MARGIN);
   bool falls = has_lasted(&self->link_short_since, needed > self->link_rung, SHORTAGE_TIME, now);
   bool rises = has_lasted(&self->link_ample_since, safe < self->link_rung, PLENTY_TIME, now);
   bool holds = has_lasted(&self->link_enough_since, needed < self->link_rung, ENOUGH_TIME, now);
@@ -103,23 +104,23 @@ static void follow_cpu(video_adapter *self, weir_time now) {
 
 video_plan video_adapter_plan(video_adapter *adapter, video_size source, double source_fps,
                               double available, weir_time now) {
-  const video_wish *wish = &adapter->wish;
-  double fps = fmin(source_fps, wish->max_fps);
-  double most =
-      wish->max_bitrate > 0 ? wish->max_bitrate : suited_bitrate(size_at(wish, source, 0));
+  const video_constraints *constraints = &adapter->constraints;
+  double fps = fmin(source_fps, constraints->max_fps);
+  double most = constraints->max_bitrate > 0 ? constraints->max_bitrate
+                                             : suited_bitrate(size_at(constraints, source, 0));
   double bitrate = available > 0 ? fmin(available, most) : most;
   if (!adapter->started) adapter->window_start = now;
   follow_link(adapter, source, fps, available > 0 ? bitrate : INFINITY, now);
   follow_cpu(adapter, now);
   adapter->started = true;
 
-  video_size before = size_at(wish, source, adapter->rung);
+  video_size before = size_at(constraints, source, adapter->rung);
   unsigned rung = adapter->rung = MAX_OF(adapter->link_rung, adapter->cpu_rung);
-  double rate = rates[wish->preference][rung];
+  double rate = rates[constraints->preference][rung];
   video_plan plan = {
-      .size = size_at(wish, source, rung),
+      .size = size_at(constraints, source, rung),
       .rate = {fmax(bitrate, LEAST_BITRATE), fmax(fps * rate, LEAST_PLANNED_FPS)},
-      .max_fps = rate < 1 ? fmax(fps * rate, fmin(fps, 1)) : wish->max_fps,
+      .max_fps = rate < 1 ? fmax(fps * rate, fmin(fps, 1)) : constraints->max_fps,
       .limit = rung == adapter->link_rung ? VIDEO_LIMITED_BY_BANDWIDTH : VIDEO_LIMITED_BY_CPU};
   if (rung == 0) plan.limit = VIDEO_UNLIMITED;
   plan.size_adapted = video_pixels(plan.size) != video_pixels(before);

@@ -10,11 +10,11 @@
 #include "thread.h"
 
 #define MAX_BATCH (5 * WEIR_MS)
-// Each further thread helps only once a job is this much later, so that a light load stays on one
-// thread, whose caches are warm, and leaves in one batch.
+// The nth thread takes a job only when it is n times this late. A light load thus stays on one
+// thread, whose caches are warm, and its results leave in one batch.
 #define HELP_AFTER (4 * WEIR_MS)
 
-typedef struct lane {
+typedef struct thread_pool {
   const char *name;
   long max_threads;
   weir_time help_after;
@@ -23,19 +23,19 @@ typedef struct lane {
   io_job waiting;  // the head of a circular list, by deadline
   void (*after_batch)(void);
   long threads, working;
-} lane;
+} thread_pool;
 
 #define EMPTY(self)                                                         \
   .mutex = PTHREAD_MUTEX_INITIALIZER, .finished = PTHREAD_COND_INITIALIZER, \
   .waiting = {.previous = &(self).waiting, .next = &(self).waiting, .due = WEIR_NEVER}
 
-static lane brief = {
-    .name = "weir-rtc codec", .max_threads = 4, .help_after = HELP_AFTER, EMPTY(brief)};
-static lane lengthy = {
-    .name = "weir-rtc video", .max_threads = 16, .help_after = HELP_AFTER / 4, EMPTY(lengthy)};
+static thread_pool audio = {
+    .name = "weir-rtc codec", .max_threads = 4, .help_after = HELP_AFTER, EMPTY(audio)};
+static thread_pool video = {
+    .name = "weir-rtc video", .max_threads = 16, .help_after = HELP_AFTER / 4, EMPTY(video)};
 
-static lane *lane_of(const io_job *job) {
-  return job->lengthy ? &lengthy : &brief;
+static thread_pool *find_pool(io_pool which) {
+  return which == IO_VIDEO_POOL ? &video : &audio;
 }
 
 static void unlink_job(io_job *job) {
@@ -46,7 +46,7 @@ static void unlink_job(io_job *job) {
 }
 
 // Searches from the back, where a job that repeats belongs.
-static void link_job(lane *pool, io_job *job) {
+static void link_job(thread_pool *pool, io_job *job) {
   io_job *before = pool->waiting.previous;
   while (before != &pool->waiting && before->due > job->due) before = before->previous;
   job->previous = before;
@@ -55,14 +55,14 @@ static void link_job(lane *pool, io_job *job) {
   if (before == &pool->waiting) pthread_cond_broadcast(&pool->sooner);
 }
 
-static void want(lane *pool, io_job *job, weir_time due) {
+static void schedule(thread_pool *pool, io_job *job, weir_time due) {
   if (due == WEIR_NEVER || (job->due && job->due <= due)) return;
   unlink_job(job);
   job->due = due;
   if (!job->running) link_job(pool, job);
 }
 
-static void run_first(lane *pool, weir_time now) {
+static void run_first(thread_pool *pool, weir_time now) {
   io_job *job = pool->waiting.next;
   unlink_job(job);
   job->due = 0;
@@ -70,31 +70,31 @@ static void run_first(lane *pool, weir_time now) {
   pthread_mutex_unlock(&pool->mutex);
   weir_time next = job->run(job, now);
   pthread_mutex_lock(&pool->mutex);
-  want(pool, job, next);
+  schedule(pool, job, next);
   job->running = false;
   if (job->due) link_job(pool, job);
   pthread_cond_broadcast(&pool->finished);
 }
 
-static void wait_for_first(lane *pool, weir_time patience) {
+static void wait_for_first(thread_pool *pool, weir_time lateness) {
   if (pool->waiting.next == &pool->waiting) {
     pthread_cond_wait(&pool->sooner, &pool->mutex);
     return;
   }
-  weir_time due = pool->waiting.next->due + patience;
+  weir_time due = pool->waiting.next->due + lateness;
   struct timespec until = {(time_t)(due / WEIR_SECOND), (long)(due % WEIR_SECOND * 1000)};
   pthread_cond_timedwait(&pool->sooner, &pool->mutex, &until);
 }
 
 static void *work(void *argument) {
-  lane *pool = argument;
+  thread_pool *pool = argument;
   io_name_thread(pool->name);
   pthread_mutex_lock(&pool->mutex);
-  weir_time patience = pool->working++ * pool->help_after;
+  weir_time lateness = pool->working++ * pool->help_after;
   for (;;) {
     weir_time start = io_now();
-    if (pool->waiting.next->due > start - patience) {
-      wait_for_first(pool, patience);
+    if (pool->waiting.next->due > start - lateness) {
+      wait_for_first(pool, lateness);
       continue;
     }
     for (weir_time now = start; pool->waiting.next->due <= now && now - start < MAX_BATCH;
@@ -109,7 +109,7 @@ static void *work(void *argument) {
 }
 
 // One thread is enough to work, if the system grants no more.
-static int start_threads(lane *pool) {
+static int start_threads(thread_pool *pool) {
   pthread_condattr_t attributes;
   pthread_condattr_init(&attributes);
   pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
@@ -123,7 +123,8 @@ static int start_threads(lane *pool) {
   return pool->threads > 0 ? 0 : error;
 }
 
-static bool start_lane(lane *pool, void (*after_batch)(void)) {
+bool io_pool_start(io_pool which, void (*after_batch)(void)) {
+  thread_pool *pool = find_pool(which);
   int error = 0;
   pthread_mutex_lock(&pool->mutex);
   if (pool->threads == 0) {
@@ -135,23 +136,15 @@ static bool start_lane(lane *pool, void (*after_batch)(void)) {
   return error == 0;
 }
 
-bool io_pool_start(void (*after_batch)(void)) {
-  return start_lane(&brief, after_batch);
-}
-
-bool io_pool_start_lengthy(void (*after_batch)(void)) {
-  return start_lane(&lengthy, after_batch);
-}
-
 void io_pool_schedule(io_job *job, weir_time due) {
-  lane *pool = lane_of(job);
+  thread_pool *pool = find_pool(job->pool);
   pthread_mutex_lock(&pool->mutex);
-  want(pool, job, due);
+  schedule(pool, job, due);
   pthread_mutex_unlock(&pool->mutex);
 }
 
 void io_pool_cancel(io_job *job) {
-  lane *pool = lane_of(job);
+  thread_pool *pool = find_pool(job->pool);
   pthread_mutex_lock(&pool->mutex);
   while (job->running) pthread_cond_wait(&pool->finished, &pool->mutex);
   unlink_job(job);

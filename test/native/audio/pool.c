@@ -37,7 +37,7 @@ static void await_runs(const counted_job *job, int runs) {
 }
 
 TEST(a_job_runs_once_at_the_earliest_time_that_it_was_given) {
-  CHECK(io_pool_start(count_batch));
+  CHECK(io_pool_start(IO_AUDIO_POOL, count_batch));
   counted_job job = {.job.run = run};
   weir_time soon = io_now() + 50 * WEIR_MS;
   io_pool_schedule(&job.job, soon + 3600 * WEIR_SECOND);
@@ -51,7 +51,7 @@ TEST(a_job_runs_once_at_the_earliest_time_that_it_was_given) {
 }
 
 TEST(a_job_that_is_scheduled_while_it_runs_runs_again) {
-  CHECK(io_pool_start(count_batch));
+  CHECK(io_pool_start(IO_AUDIO_POOL, count_batch));
   counted_job job = {.job.run = run, .blocks = true};
   io_pool_schedule(&job.job, io_now());
   while (!job.inside) sched_yield();
@@ -63,7 +63,7 @@ TEST(a_job_that_is_scheduled_while_it_runs_runs_again) {
 }
 
 TEST(jobs_never_overlap_themselves_and_stay_stopped_once_cancelled) {
-  CHECK(io_pool_start(count_batch));
+  CHECK(io_pool_start(IO_AUDIO_POOL, count_batch));
   counted_job jobs[8];
   for (size_t i = 0; i < COUNT_OF(jobs); i++) {
     jobs[i] = (counted_job){.job.run = run, .interval = 100};

@@ -271,10 +271,11 @@ static void talk(call *self, int goal) {
 
 static void *make_calls(void *unused) {
   for (int round = 0; round < CALLS_EACH; round++) {
-    call self = {.receiver.loop = loops[round / 2 % IO_THREADS],
-                 .sender.loop = loops[round % IO_THREADS],
-                 .shares_port = round < CALLS_EACH / 2,
-                 .job = {.run = run_codecs, .lengthy = round % 4 == 3}};
+    call self = {
+        .receiver.loop = loops[round / 2 % IO_THREADS],
+        .sender.loop = loops[round % IO_THREADS],
+        .shares_port = round < CALLS_EACH / 2,
+        .job = {.run = run_codecs, .pool = round % 4 == 3 ? IO_VIDEO_POOL : IO_AUDIO_POOL}};
     inbox *boxes[] = {&self.inboxes[VIDEO], &self.inboxes[AUDIO], &self.receiver.inbox};
     for (size_t i = 0; i < COUNT_OF(boxes); i++) {
       *boxes[i] = (inbox){PTHREAD_MUTEX_INITIALIZER, weir_queue_create(100000, 10 * WEIR_SECOND)};
@@ -321,7 +322,8 @@ static void run_calls(void) {
     loops[i] = io_loop_start(&callbacks, ignore);
     CHECK(loops[i]);
   }
-  CHECK(certificate && io_pool_start(ignore) && io_pool_start_lengthy(ignore));
+  CHECK(certificate && io_pool_start(IO_AUDIO_POOL, ignore) &&
+        io_pool_start(IO_VIDEO_POOL, ignore));
   run_threads(make_calls);
   weir_certificate_unref(certificate);
 }

@@ -13,7 +13,8 @@ typedef struct run {
 static const video_size HD = {1280, 720};
 
 static run run_of(video_preference preference) {
-  return (run){.adapter.wish = {preference, 1, 60, 0, 1, VIDEO_MAX_PIXELS}, .now = WEIR_SECOND};
+  return (run){.adapter.constraints = {preference, 1, 60, 0, 1, VIDEO_MAX_PIXELS},
+               .now = WEIR_SECOND};
 }
 
 // `cost` is the time that a whole HD picture takes to encode.
@@ -104,14 +105,15 @@ TEST(steps_up_that_keep_failing_become_rare) {
 TEST(every_plan_is_one_that_the_encoder_takes) {
   for (int i = 0; i < 20000; i++) {
     bool h264 = test_chance(0.5);
-    video_adapter adapter = {.wish = {(video_preference)test_random(3), 1 + test_random(4) * 0.7,
-                                      1 + test_random(60), 0, h264 ? 16 : 1, 4096 * 2176}};
+    video_adapter adapter = {.constraints = {(video_preference)test_random(3),
+                                             1 + test_random(4) * 0.7, 1 + test_random(60), 0,
+                                             h264 ? 16 : 1, 4096 * 2176}};
     video_size source = {1 + (int)test_random(4096), 1 + (int)test_random(4096)};
     video_plan plan = video_adapter_plan(&adapter, source, 30, test_random(1000000), WEIR_SECOND);
-    CHECK_BETWEEN(plan.size.width, adapter.wish.min_side, MAX_OF(source.width, 16));
-    CHECK_BETWEEN(plan.size.height, adapter.wish.min_side, MAX_OF(source.height, 16));
+    CHECK_BETWEEN(plan.size.width, adapter.constraints.min_side, MAX_OF(source.width, 16));
+    CHECK_BETWEEN(plan.size.height, adapter.constraints.min_side, MAX_OF(source.height, 16));
     CHECK(!h264 || (plan.size.width | plan.size.height) % 2 == 0);
-    CHECK_BETWEEN(video_pixels(plan.size), 1, adapter.wish.max_pixels);
-    CHECK_BETWEEN(plan.max_fps, 1, adapter.wish.max_fps);
+    CHECK_BETWEEN(video_pixels(plan.size), 1, adapter.constraints.max_pixels);
+    CHECK_BETWEEN(plan.max_fps, 1, adapter.constraints.max_fps);
   }
 }

@@ -22,12 +22,12 @@ typedef enum video_limit {
   VIDEO_LIMIT_COUNT,
 } video_limit;
 
-typedef struct video_wish {
+typedef struct video_constraints {
   video_preference preference;
   double scale_down_by, max_fps;
   double max_bitrate;  // or 0 for what suits the size
   int min_side, max_pixels;
-} video_wish;
+} video_constraints;
 
 typedef struct video_plan {
   video_size size;
@@ -37,9 +37,9 @@ typedef struct video_plan {
   bool size_adapted;  // the limit has just changed the size
 } video_plan;
 
-// Starts zeroed but for the wish. A rung of 0 is the top.
+// Starts zeroed but for the constraints. A rung of 0 is the top.
 typedef struct video_adapter {
-  video_wish wish;
+  video_constraints constraints;
   bool started;
   unsigned rung, link_rung, cpu_rung;
   weir_time link_short_since, link_enough_since, link_ample_since;

@@ -1,5 +1,5 @@
-// The codec pool: a few threads that run jobs by their deadlines, for the life of the process.
-// Lengthy jobs, which are video's, have threads of their own, so that audio never waits for one.
+// The codec pools: a few threads that run jobs by their deadlines, for the life of the process.
+// Audio and video each have a pool, so that audio never waits for a picture.
 #ifndef WEIR_IO_POOL_H
 #define WEIR_IO_POOL_H
 
@@ -9,24 +9,24 @@
 extern "C" {
 #endif
 
-// Embedded in whatever it works on, and zeroed but for `run` and `lengthy`. It runs on one thread
+typedef enum io_pool { IO_AUDIO_POOL, IO_VIDEO_POOL } io_pool;
+
+// Embedded in whatever it works on, and zeroed but for `run` and `pool`. It runs on one thread
 // at a time.
 typedef struct io_job {
   // Returns when to run next, or WEIR_NEVER.
   weir_time (*run)(struct io_job *job, weir_time now);
-  bool lengthy;
-  // The pool's own.
+  io_pool pool;
+  // Private to the pool.
   bool running;
   struct io_job *previous, *next;
-  weir_time due;  // 0 if it is not wanted
+  weir_time due;  // 0 if it is not scheduled
 } io_job;
 
 // Starts the threads, unless that has been done. `after_batch` runs on one of them when it has
 // finished the jobs that were due, and every few milliseconds while it has not. Returns false, with
 // errno set, on failure.
-bool io_pool_start(void (*after_batch)(void));
-// The same for the threads of lengthy jobs.
-bool io_pool_start_lengthy(void (*after_batch)(void));
+bool io_pool_start(io_pool which, void (*after_batch)(void));
 // From any thread. A job that would run sooner anyway is left alone.
 void io_pool_schedule(io_job *job, weir_time due);
 // Waits until the job is not running, so not from the job itself. It can be scheduled again.

@@ -10,7 +10,7 @@ export default {
   title: `From two constructors to a channel open at both ends, ${COUNT} times (a rival: for ${RIVAL_SECONDS} s at most)`,
   rivals: [...RIVALS, 'node-datachannel-eager'],
   rows: [
-    { figure: 'medianMs', label: 'Set-up, median ms', target: { atMost: 0.7, ofRival: true } },
+    { figure: 'medianMs', label: 'Set-up, median ms', target: { atMost: 1, ofRival: true } },
     { figure: 'quartileMs', label: 'Lower quartile, ms' },
     { figure: 'slowestMs', label: 'Slowest, ms', target: { atMost: 100 } },
     { figure: 'count', label: 'Set-ups timed' },

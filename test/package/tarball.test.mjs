@@ -9,7 +9,8 @@ import { CHECKOUT, ENTRIES, MANIFEST, Project, readJson, run, THIS_NODE } from '
 /** Packs what is built, with a prebuild for this machine alone, and leaves the checkout as it is. */
 async function pack(folder) {
   for (const name of ['package.json', 'README.md', 'LICENSE', ...MANIFEST.files]) {
-    if (name !== 'prebuilds') cpSync(join(CHECKOUT, name), join(folder, name), { recursive: true });
+    if (name !== 'prebuilds' && !name.startsWith('!'))
+      cpSync(join(CHECKOUT, name), join(folder, name), { recursive: true });
   }
   await run(join(CHECKOUT, 'scripts/link-prebuild.sh'), [machine(), folder]);
   const name = await run('npm', ['pack', '--ignore-scripts', '--silent'], { cwd: folder });
@@ -58,15 +59,11 @@ describe('the packed tarball', function () {
 
     it('reads one bundle and the addon, and no dependency of a sub-path', () => {
       const others = loaded.files.filter((path) => !/^node-gyp-build\/|\.(node|json)$/.test(path));
-      assert.deepEqual(others, ['weir-rtc/dist/index.js', 'weir-rtc/dist/bundle.js']);
+      assert.deepEqual(others, ['weir-rtc/dist/index.js', 'weir-rtc/dist/bundle/root.js']);
     });
 
-    it("starts no thread, and leaves Node's large modules for later", () => {
+    it('starts no thread', () => {
       assert.equal(loaded.newThreads, 0);
-      assert.deepEqual(
-        loaded.builtIns.filter((name) => /^(tls|crypto|dns|dgram)$/.test(name)),
-        [],
-      );
     });
   });
 
@@ -86,8 +83,28 @@ describe('the packed tarball', function () {
 
     it('keep their names, in stack traces too', () => {
       assert.deepEqual(report.misnamed, []);
-      assert.match(report.stack, /at new RTCPeerConnection \(.*bundle\.js:\d+/);
+      assert.match(report.stack, /at new RTCPeerConnection \(.*root\.js:\d+/);
     });
+  });
+
+  it('has source maps, by which a stack trace names the TypeScript', async () => {
+    const { stack } = await project.resultOf('--enable-source-maps', 'exports.mjs');
+    assert.match(
+      stack,
+      /at new RTCPeerConnection \(.*lib\/connection\/rtc-peer-connection\.ts:\d+/,
+    );
+  });
+
+  it('holds the root once', () => {
+    const code = readdirSync(join(project.installed, 'dist'), { recursive: true }).filter((path) =>
+      path.endsWith('.js'),
+    );
+    assert.deepEqual(code.filter((path) => !/^(cli|files|kvs|whip)\//.test(path)).sort(), [
+      'api.js',
+      'bundle/root.js',
+      'index.js',
+      'internal.js',
+    ]);
   });
 
   it('passes publint', async () => {

@@ -3,7 +3,6 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { nativeUsage } from 'weir-rtc';
 import { WhepClient, WhepHandler, WhipClient, WhipHandler } from 'weir-rtc/whip';
-import { internal } from '../../dist/platform/interface.js';
 import { useCleanup } from '../support/cleanup.mjs';
 import { Player } from '../support/player.mjs';
 import { stats } from '../support/stats.mjs';
@@ -54,6 +53,9 @@ describe('WHIP and WHEP clients', () => {
     assert.deepEqual(first.stream.getAudioTracks(), []);
     assert.ok(log.every(({ headers }) => !headers.authorization));
 
+    const internal = Object.getOwnPropertySymbols(player.track).find(
+      ({ description }) => description === 'internal',
+    );
     const { consumers } = player.track[internal];
     const ofBoth = consumers.size;
     await first.close();

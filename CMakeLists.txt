@@ -31,23 +31,7 @@ if(WEIR_TESTS OR DEFINED ENV{CI})
   add_compile_options(-Werror)
 endif()
 
-# Static where possible: Node's own OpenSSL is missing in Bun and Electron.
-set(CMAKE_FIND_LIBRARY_SUFFIXES .a ${CMAKE_FIND_LIBRARY_SUFFIXES})
-set(DEPS ${PROJECT_SOURCE_DIR}/.deps/${CMAKE_SYSTEM_PROCESSOR})
-list(PREPEND CMAKE_PREFIX_PATH ${DEPS})
-find_package(OpenSSL 3 REQUIRED)
-if(EXISTS ${DEPS}/stamp)
-  find_library(SPEEXDSP speexdsp REQUIRED)
-  set(DEPS_INCLUDE_DIRS ${DEPS}/include ${DEPS}/include/opus)
-  set(DEPS_LINK_LIBRARIES ${DEPS}/lib/libsrtp2.a ${DEPS}/lib/libopus.a ${SPEEXDSP})
-else()
-  find_package(PkgConfig REQUIRED)
-  pkg_check_modules(DEPS REQUIRED libsrtp2 opus speexdsp)
-endif()
-# --wrap: see native/core/base/library.c.
-set(LINK_DEPENDENCIES ${DEPS_LINK_LIBRARIES} ${OPENSSL_SSL_LIBRARY} ${OPENSSL_CRYPTO_LIBRARY}
-                      -pthread -ldl -lm -Wl,--wrap=gettimeofday,--wrap=OSSL_PARAM_locate)
-
+include(cmake/dependencies.cmake)
 include(cmake/layer.cmake)
 foreach(layer base core video codec media io)
   add_subdirectory(native/${layer})

@@ -10,7 +10,14 @@ export default defineConfig(
   {
     languageOptions: {
       globals: globals.node,
-      parserOptions: { project: ['tsconfig.json', 'tsconfig.tools.json', 'test/tsconfig.json'] },
+      parserOptions: {
+        project: [
+          'tsconfig.json',
+          'lib/*/tsconfig.json',
+          'tsconfig.tools.json',
+          'test/tsconfig.json',
+        ],
+      },
     },
     rules: {
       eqeqeq: ['error', 'always', { null: 'ignore' }],

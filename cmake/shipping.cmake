@@ -7,8 +7,10 @@ add_library(weir_glibc STATIC ${SHIPPING_SOURCES})
 set(SHIPPED_LINK_FLAGS -static-libstdc++ -static-libgcc -Wl,-Bsymbolic -Wl,--gc-sections
                        -Wl,-z,relro -Wl,-z,noexecstack)
 
-# A sanitizer intercepts the newest versions, and other systems' libraries may not be glibc.
-if(EXISTS ${DEPS}/stamp AND NOT WEIR_SANITIZE)
+# A sanitizer intercepts the newest versions.
+include(CheckSymbolExists)
+check_symbol_exists(__GLIBC__ features.h HAVE_GLIBC)
+if(HAVE_GLIBC AND NOT WEIR_SANITIZE)
   set(STUB_SCRIPT ${PROJECT_SOURCE_DIR}/scripts/glibc-stubs.sh)
   set(STUBS ${PROJECT_BINARY_DIR}/glibc)
   add_custom_command(OUTPUT ${STUBS}/libm.so

@@ -28,7 +28,8 @@ weir_test_sources(SUPPORT_SOURCES support/*.c)
 list(FILTER SUPPORT_SOURCES EXCLUDE REGEX faults.c$)
 add_library(weir_simulator OBJECT ${SUPPORT_SOURCES})
 target_include_directories(weir_simulator PUBLIC native/core native/io test/native)
-target_link_libraries(weir_simulator PUBLIC ${LAYERS} -Wl,--wrap=RAND_bytes,--wrap=dtls_session_send)
+target_link_libraries(weir_simulator PUBLIC ${LAYERS} deps::ssl
+  -Wl,--wrap=RAND_bytes,--wrap=gettimeofday,--wrap=dtls_session_send)
 
 weir_test_sources(TEST_SOURCES main.c audio/*.c media/call.c media/*.cc scenarios/*.c units/*.c
                   video/*.c)
@@ -41,7 +42,6 @@ target_link_libraries(weir_bed PRIVATE weir_simulator)
 
 weir_test_sources(FUZZ_SOURCES fuzz/*.c)
 add_executable(weir_fuzz EXCLUDE_FROM_ALL ${FUZZ_SOURCES})
-target_include_directories(weir_fuzz SYSTEM PRIVATE ${OPENSSL_INCLUDE_DIR})
 target_link_libraries(weir_fuzz PRIVATE weir_simulator -fsanitize=fuzzer
                                         -Wl,--wrap=weir_certificate_create)
 

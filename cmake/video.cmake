@@ -4,22 +4,13 @@ if(NOT WEIR_ADDON)
   return()
 endif()
 
-find_library(VPX_LIBRARY vpx REQUIRED)
-find_library(YUV_LIBRARY yuv REQUIRED)
-find_path(VPX_INCLUDE_DIR vpx/vpx_encoder.h REQUIRED)
-find_path(YUV_INCLUDE_DIR libyuv.h REQUIRED)
-# Only its headers: the library is the system's, and is looked for at run time.
-find_path(OPENH264_INCLUDE_DIR wels/codec_api.h REQUIRED)
-
 file(GLOB VIDEO_SOURCES CONFIGURE_DEPENDS native/video/*.c)
 add_library(weir_video MODULE ${VIDEO_SOURCES})
 set_target_properties(weir_video PROPERTIES PREFIX "" OUTPUT_NAME weir-video SUFFIX .so)
-target_include_directories(weir_video PRIVATE native/video/include native/base/include native/core/include)
-target_include_directories(weir_video SYSTEM PRIVATE ${VPX_INCLUDE_DIR} ${YUV_INCLUDE_DIR}
-                                                     ${OPENH264_INCLUDE_DIR})
-# Their --gc-sections drops libyuv's JPEG reader, which would need libjpeg and libstdc++.
-target_link_libraries(weir_video PRIVATE ${SHIPPED_LINK_FLAGS} ${VPX_LIBRARY} ${YUV_LIBRARY}
-                                         -pthread -ldl -lm -Wl,--exclude-libs,ALL)
+target_include_directories(weir_video PRIVATE native/video/include native/core/include
+                                              native/base/include)
+target_link_libraries(weir_video PRIVATE ${SHIPPED_LINK_FLAGS} deps::vpx deps::yuv dl
+                                         -Wl,--exclude-libs,ALL)
 add_dependencies(weir_video weir_glibc)
 
 # Renamed into place, since a running process may have the old one mapped.

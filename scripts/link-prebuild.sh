@@ -13,7 +13,7 @@ compiled=.build/release binaries=build/Release
 mkdir -p .build
 stage=$(mktemp -d "$PWD/.build/link.XXXXXX")
 trap 'rm -rf "$stage"' EXIT
-cp binding.gyp package.json cmake/shipped.ld "$compiled/link-flags.txt" "$stage"
+cp binding.gyp package.json "$compiled/link-flags.txt" "$stage"
 
 # It would also download Node's headers. binding.gyp compiles nothing, so an empty set will do.
 mkdir -p "$stage/node/include/node"

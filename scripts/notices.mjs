@@ -1,32 +1,25 @@
 // Prints the versions and licences of everything that is linked into the binaries.
 // Usage: node scripts/notices.mjs DEPS-FOLDER COMPILER
 import { execFileSync } from 'node:child_process';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { readBuilt } from './deps/built.mjs';
+import { readManifest } from './deps/manifest.mjs';
 
 const [deps = '', compiler = ''] = process.argv.slice(2);
 
 /** @param {string[]} path */
 const read = (...path) => readFileSync(join(...path), 'utf8').trim();
 
-/** What scripts/deps.sh has recorded. Each licence is Debian's account of the whole source. */
 function libraries() {
-  if (!existsSync(join(deps, 'versions'))) {
-    return [{ title: "The system's libraries", licence: 'See the packages that hold them.' }];
-  }
-  return read(deps, 'versions')
-    .split('\n')
-    .sort()
-    .map((title) => {
-      const [name = ''] = title.split(' ');
-      const licence = read(deps, 'licenses', name);
-      // Debian only points to this one, which asks to be handed on in full.
-      const apache = '/usr/share/common-licenses/Apache-2.0';
-      return {
-        title,
-        licence: licence.includes(apache) ? `${licence}\n\n${read(apache)}` : licence,
-      };
-    });
+  return readManifest().map(({ name, licence }) => {
+    const built = readBuilt(deps, name);
+    if (!built) throw new Error(`${name} has not been built into ${deps}`);
+    return {
+      title: `${name} ${built.version}`,
+      licence: `SPDX: ${licence}\n\n${built.licenceText}`,
+    };
+  });
 }
 
 const gccVersion = execFileSync(compiler, ['-dumpfullversion'], { encoding: 'utf8' }).trim();
@@ -49,5 +42,5 @@ const parts = [
 const rule = '='.repeat(80);
 console.log("The binaries in this folder contain the following, besides weir-rtc's own code.\n");
 for (const { title } of parts) console.log(`  ${title}`);
-console.log('\nlibsrtp2 and opus are changed by scripts/deps.sh in the source of weir-rtc.');
+console.log('\nNone of them is changed. Of openh264, only the headers are used.');
 for (const { title, licence } of parts) console.log(`\n${rule}\n${title}\n${rule}\n\n${licence}`);

@@ -4,10 +4,10 @@
 
 machine=${1:-$(uname -m)}
 case $machine in
-x86_64) triplet=x86_64-linux-gnu debian_arch=amd64 node_arch=x64 ;;
-aarch64) triplet=aarch64-linux-gnu debian_arch=arm64 node_arch=arm64 ;;
-armv7l) triplet=arm-linux-gnueabihf debian_arch=armhf node_arch=arm ;;
-*) triplet=$(cc -dumpmachine) debian_arch='' node_arch=$(node --print process.arch) ;;
+x86_64) triplet=x86_64-linux-gnu node_arch=x64 ;;
+aarch64) triplet=aarch64-linux-gnu node_arch=arm64 ;;
+armv7l) triplet=arm-linux-gnueabihf node_arch=arm ;;
+*) triplet=$(cc -dumpmachine) node_arch=$(node --print process.arch) ;;
 esac
 
 # For another machine: the prefix of its compilers and binutils, and the same for CMake.

@@ -11,6 +11,7 @@ mkdir -p "$folder"
 
 {
   flock 9 # suites that run side by side share the folder
+  node scripts/deps/build.mjs --sanitize "$1"
   [[ -f $folder/CMakeCache.txt ]] ||
     CC=clang CXX=clang++ cmake -B "$folder" -DWEIR_TESTS=ON -DWEIR_SANITIZE="${sanitizers[$1]}" \
       -DWEIR_ADDON=ON -DWEIR_OUTPUT_DIR="$PWD/$folder/build/Release" --log-level=WARNING

@@ -1,12 +1,20 @@
 #!/usr/bin/env bash
 # Installs what a job needs and this machine lacks. Does nothing when everything is there.
-# Usage: scripts/setup.sh [test] [interop] [bench] [lint] [cross] [release]
-#        (the build's needs are always met)
+# Usage: scripts/setup.sh [--private] [test] [interop] [bench] [lint] [cross] [release]
+# The build's needs are always met. With --private, as when the package is being installed, the
+# system is left alone: a missing tool is unpacked into .deps/, or named.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 export PATH=$PATH:/usr/sbin:/sbin:$PWD/.deps/bin
 
+private=false
+if [[ ${1:-} == --private ]]; then
+  private=true
+  shift
+fi
+
 have() { command -v "$1" >/dev/null; }
+have_openh264() { [[ $(ldconfig -p) == *libopenh264.so* ]]; }
 have_sanitizers() { compgen -G "$(clang --print-runtime-dir)/libclang_rt.asan*"; }
 
 missing=()
@@ -36,8 +44,8 @@ give_up() {
 install_missing() {
   ((${#missing[@]} > 0)) || return 0
   local install=(apt-get install --yes --no-install-recommends "${missing[@]}")
-  echo "Installing ${missing[*]}"
-  if have apt-get; then
+  if ! $private && have apt-get; then
+    echo "Installing ${missing[*]}"
     # One broken repository fails the update, and need not stop the install.
     as_root apt-get update -qq || true
     as_root env DEBIAN_FRONTEND=noninteractive "${install[@]}" -qq && return 0
@@ -46,29 +54,41 @@ install_missing() {
     "sudo apt-get update && sudo ${install[*]}"
 }
 
-# unpack_server PACKAGE PROGRAM
-# Installing a server would enable it and start it on every interface. So it is only unpacked, with
-# the libraries that it lacks, and .deps/bin/PROGRAM runs it from there.
-unpack_server() (
+# unpack PACKAGE PROGRAM
+# Unpacks a package with the libraries that it lacks, and makes .deps/bin/PROGRAM run it from there.
+# apt gets lists of its own, so this needs no privileges.
+unpack() (
   package=$1 program=$2
-  mkdir -p ".deps/$package" .deps/bin
+  have apt-get || exit 1
+  mkdir -p ".deps/$package/lists/partial" .deps/bin
   cd ".deps/$package"
-  as_root apt-get update -qq || true
-  packages=$(apt-get install --simulate --no-install-recommends "$package" | awk '/^Inst/ {print $2}')
-  xargs apt-get download -qq -o APT::Sandbox::User="$(id -un)" <<<"$packages" || exit 1
+  apt=(apt-get -o "Dir::State::Lists=$PWD/lists" -o "Dir::Cache=$PWD/lists"
+    -o "APT::Sandbox::User=$(id -un)")
+  "${apt[@]}" update &>/dev/null || true
+  packages=$("${apt[@]}" install --simulate --no-install-recommends "$package" |
+    awk '/^Inst/ {print $2}')
+  xargs "${apt[@]}" download -qq <<<"${packages:-$package}" || exit 1
+  rm -r lists
   for archive in *.deb; do
     dpkg-deb --extract "$archive" . && rm "$archive" || exit 1
   done
+  libraries=usr/lib/$(cc -dumpmachine)
   cat >"../bin/$program" <<END
 #!/bin/sh
 root=\$(dirname "\$0")/../$package
-LD_LIBRARY_PATH=\$root/usr/lib/\$(cc -dumpmachine):\$root/usr/lib exec "\$root/usr/bin/$program" "\$@"
+LD_LIBRARY_PATH=\$root/$libraries:\$root/usr/lib exec "\$root/usr/bin/$program" "\$@"
 END
   chmod +x "../bin/$program"
 )
 
+# For a tool that works from any folder.
+need_portable() {
+  have "$1" || { $private && unpack "$1" "$1"; } || need "$1"
+}
+
+# Installing a server would enable it and start it on every interface.
 need_server() {
-  have "$2" || unpack_server "$@" || give_up "$1 is missing, and could not be downloaded." \
+  have "$2" || unpack "$@" || give_up "$1 is missing, and could not be downloaded." \
     "sudo systemctl mask $1 && sudo apt-get install --yes --no-install-recommends $1"
 }
 
@@ -81,15 +101,13 @@ install_node_modules() {
 
 need g++
 need make
-need cmake
 need python3
-need pkg-config
-need libssl-dev pkg-config --exists openssl
-need libspeexdsp-dev pkg-config --exists speexdsp
-need libvpx-dev pkg-config --exists vpx
-need libyuv-dev test -f /usr/include/libyuv.h
-need libopenh264-dev pkg-config --exists openh264
-if have apt-get; then need dpkg-dev have dpkg-source; fi
+need perl perl -MFindBin -MIPC::Cmd -e 1
+need xz-utils have xz
+need_portable cmake
+[[ $(uname -m) != x86_64 ]] || need_portable nasm
+# H.264 loads it at run time, and the build does without it.
+if ! $private && have apt-get; then need libopenh264-dev have_openh264; fi
 
 for job in "$@"; do
   case $job in

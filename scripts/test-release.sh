@@ -12,7 +12,7 @@ command -v micromamba >/dev/null || {
 }
 
 scripts/setup.sh release
-scripts/prebuild.sh
+scripts/build-binaries.sh
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT

@@ -1,1 +1,2 @@
 weir_layer(base)
+target_link_libraries(weir_base PRIVATE deps::crypto m)

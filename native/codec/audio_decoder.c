@@ -1,6 +1,6 @@
 #include "codec/audio_decoder.h"
 
-#include <opus.h>
+#include <opus/opus.h>
 
 #include "base/memory.h"
 #include "codec/concealer.h"

@@ -1,7 +1,7 @@
 #include "codec/audio_encoder.h"
 
 #include <math.h>
-#include <opus.h>
+#include <opus/opus.h>
 
 #include "base/memory.h"
 #include "base/util.h"

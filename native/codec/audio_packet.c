@@ -1,6 +1,6 @@
 #include "codec/audio_packet.h"
 
-#include <opus.h>
+#include <opus/opus.h>
 
 #include "base/util.h"
 #include "codec/g711.h"

@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <unistd.h>
 
+#include "base/framer.h"
 #include "base/memory.h"
-#include "port/framer.h"
-#include "runtime/core.h"
+#include "base/table.h"
 #include "stream.h"
 
 // The core answers only a check with the right credentials, so a connection that has been sent
@@ -23,9 +23,9 @@ typedef struct listener {
   weir_socket socket;
   watch watch;
   bool watched;
-  timer pause;
+  weir_timer *timer;  // for the first timeout, and to accept again
   table callers_by_address;
-  list strangers, peers;
+  list strangers, peers;  // each in the order of their timeouts
   size_t stranger_count;
 } listener;
 
@@ -35,27 +35,37 @@ typedef struct caller {
   table_entry entry;
   list link;
   weir_address address;
-  weir_time answered_at;
-  timer timeout;
+  bool answered;
+  weir_time times_out_at;
   framer framer;
 } caller;
 
+static weir_time now_of(const listener *self) {
+  return weir_core_now(self->socket.network->core);
+}
+
 static void hang_up(caller *self) {
-  if (!self->answered_at) self->listener->stranger_count--;
+  if (!self->answered) self->listener->stranger_count--;
   stream_release(&self->stream);
   table_remove(&self->entry);
   list_remove(&self->link);
-  timer_stop(&self->timeout);
   memory_free(self);
 }
 
-static void on_timeout(timer *fired) {
-  caller *self = OWNER(fired, caller, timeout);
-  weir_time left = self->answered_at + PEER_TIMEOUT - fired->core->now;
-  if (self->answered_at && left > 0) {
-    timer_start(fired, left);
-  } else {
-    hang_up(self);
+static void start_timeout(caller *self, list *callers, weir_time timeout) {
+  list_append(callers, &self->link);
+  self->times_out_at = now_of(self->listener) + timeout;
+  weir_timer_start_within(self->listener->timer, timeout);
+}
+
+static void hang_up_on_silent(listener *self, list *callers) {
+  LIST_EACH(each, callers, caller, link) {
+    weir_time left = each->times_out_at - now_of(self);
+    if (left > 0) {
+      weir_timer_start_within(self->timer, left);
+      return;
+    }
+    hang_up(each);
   }
 }
 
@@ -88,10 +98,8 @@ static bool admit(listener *self, int fd, const socket_address *from) {
   added->address = socket_address_get(from);
   table_put(&self->callers_by_address, &added->entry,
             bytes_of(&added->address, sizeof added->address));
-  list_append(&self->strangers, &added->link);
   self->stranger_count++;
-  timer_init(&added->timeout, net->core, on_timeout);
-  timer_start(&added->timeout, STRANGER_TIMEOUT);
+  start_timeout(added, &self->strangers, STRANGER_TIMEOUT);
   return true;
 }
 
@@ -108,8 +116,8 @@ static int accept_one(int listening, socket_address *from) {
 
 static bool hang_up_on_idle_stranger(listener *self) {
   caller *oldest = LIST_FRONT(&self->strangers, caller, link);
-  weir_time now = self->socket.network->core->now;
-  if (!oldest || timer_due(&oldest->timeout) - now > STRANGER_TIMEOUT - TIME_TO_SPEAK) return false;
+  if (!oldest || oldest->times_out_at - now_of(self) > STRANGER_TIMEOUT - TIME_TO_SPEAK)
+    return false;
   hang_up(oldest);
   return true;
 }
@@ -130,15 +138,17 @@ static void on_ready(watch *ready, bool readable, bool writable) {
     // Out of descriptors, it would stay ready and spin the thread.
     poller_remove(self->socket.network->poller, ready);
     self->watched = false;
-    timer_start(&self->pause, ACCEPT_PAUSE);
+    weir_timer_start_within(self->timer, ACCEPT_PAUSE);
     return;
   }
 }
 
-static void on_pause_over(timer *fired) {
-  listener *self = OWNER(fired, listener, pause);
-  self->watched = poller_add(self->socket.network->poller, &self->watch);
-  if (!self->watched) timer_start(fired, ACCEPT_PAUSE);
+static void on_timer(void *user) {
+  listener *self = user;
+  hang_up_on_silent(self, &self->strangers);
+  hang_up_on_silent(self, &self->peers);
+  if (!self->watched) self->watched = poller_add(self->socket.network->poller, &self->watch);
+  if (!self->watched) weir_timer_start_within(self->timer, ACCEPT_PAUSE);
 }
 
 static void send_packet(weir_socket *socket, const weir_address *to, weir_bytes packet) {
@@ -146,11 +156,9 @@ static void send_packet(weir_socket *socket, const weir_address *to, weir_bytes 
   table_entry *entry = table_find(&self->callers_by_address, bytes_of(to, sizeof *to));
   if (!entry) return;
   caller *peer = OWNER(entry, caller, entry);
-  if (!peer->answered_at) {
-    self->stranger_count--;
-    list_append(&self->peers, &peer->link);
-  }
-  peer->answered_at = socket->network->core->now;
+  if (!peer->answered) self->stranger_count--;
+  peer->answered = true;
+  start_timeout(peer, &self->peers, PEER_TIMEOUT);
   if (stream_is_congested(&peer->stream)) return;
   uint8_t length[] = {(uint8_t)(packet.size >> 8), (uint8_t)packet.size};
   stream_write(&peer->stream, bytes_of(length, sizeof length));
@@ -161,7 +169,7 @@ static void close_listener(weir_socket *socket) {
   listener *self = (listener *)socket;
   LIST_EACH(stranger, &self->strangers, caller, link) hang_up(stranger);
   LIST_EACH(peer, &self->peers, caller, link) hang_up(peer);
-  timer_stop(&self->pause);
+  weir_timer_destroy(self->timer);
   if (self->watched) poller_remove(socket->network->poller, &self->watch);
   close(self->watch.fd);
   memory_free(self);
@@ -175,9 +183,10 @@ weir_socket *listener_open(network *net, int fd) {
   self->watch = (watch){.fd = fd, .on_ready = on_ready};
   list_init(&self->strangers);
   list_init(&self->peers);
-  timer_init(&self->pause, net->core, on_pause_over);
-  self->watched = poller_add(net->poller, &self->watch);
+  self->timer = weir_timer_create(net->core, on_timer, self);
+  self->watched = self->timer && poller_add(net->poller, &self->watch);
   if (self->watched) return &self->socket;
+  weir_timer_destroy(self->timer);
   memory_free(self);
   return NULL;
 }

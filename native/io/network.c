@@ -6,10 +6,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/random.h"
 #include "io/loop.h"
 #include "listener.h"
-#include "runtime/library.h"
-#include "runtime/random.h"
 #include "stream.h"
 #include "udp.h"
 
@@ -134,7 +133,6 @@ bool network_init(network *net, const weir_callbacks *callbacks) {
   net->batch = send_batch_create();
   weir_host host = {net, open_socket, send_on, is_congested, close_socket, find_route};
   net->core = weir_core_create(callbacks, &host, io_now(), io_wall_offset());
-  library_set_time(0);  // it is the I/O thread that will keep the core's time
   errno = ENOMEM;
   return net->receive_slots && net->batch && net->core;
 }

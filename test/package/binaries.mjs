@@ -87,7 +87,7 @@ export function describeBinaries(arch, installed) {
       }
       assert.match(notices, /TERMS AND CONDITIONS FOR USE/);
       const [, version] = /^openssl ([\d.]+)/m.exec(notices);
-      assert.ok(readFileSync(pathOf('.node')).includes(`OpenSSL ${version}`), version);
+      assert.ok(readFileSync(pathOf('.node')).includes(`${version}\0`), version);
     });
   });
 }

@@ -2,8 +2,8 @@
 
 #include <math.h>
 
+#include "base/random.h"
 #include "base/util.h"
-#include "runtime/random.h"
 
 #define STARTUP_GAIN 2.77
 #define UP_GAIN 1.25

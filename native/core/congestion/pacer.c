@@ -1,6 +1,6 @@
 #include "congestion/pacer.h"
 
-#include "runtime/random.h"
+#include "base/random.h"
 
 #define STEP (5 * WEIR_MS)
 #define LONGEST_STEP (3 * STEP)

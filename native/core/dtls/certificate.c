@@ -1,15 +1,13 @@
-#define OPENSSL_SUPPRESS_DEPRECATED  // for generate_ec_key
 #include "dtls/certificate.h"
 
-#include <openssl/ec.h>
 #include <openssl/err.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "base/random.h"
 #include "base/reserve.h"
 #include "base/util.h"
-#include "dtls/algorithms.h"
-#include "runtime/random.h"
+#include "runtime/library.h"
 
 enum { SECONDS_PER_DAY = 24 * 60 * 60 };
 
@@ -23,27 +21,6 @@ struct weir_certificate {
   size_t der_size;
   uint8_t sha256[32];
 };
-
-static EC_GROUP *curve;
-
-static void create_curve(void) {
-  curve = EC_GROUP_new_by_curve_name_ex(dtls_algorithms(), NULL, NID_X9_62_prime256v1);
-}
-
-// With a provider's key, OpenSSL 3.0 sets up the curve three times and sends the key through an
-// encoder and a decoder. That takes longer than all the rest of making a certificate.
-static EVP_PKEY *generate_ec_key(void) {
-  static CRYPTO_ONCE once = CRYPTO_ONCE_STATIC_INIT;
-  if (!CRYPTO_THREAD_run_once(&once, create_curve) || !curve) return NULL;
-  EC_KEY *plain = EC_KEY_new_ex(dtls_algorithms(), NULL);
-  EVP_PKEY *key = EVP_PKEY_new();
-  bool made = plain && key && EC_KEY_set_group(plain, curve) && EC_KEY_generate_key(plain) &&
-              EVP_PKEY_set1_EC_KEY(key, plain);
-  EC_KEY_free(plain);
-  if (made) return key;
-  EVP_PKEY_free(key);
-  return NULL;
-}
 
 static bool self_sign(X509 *x509, EVP_PKEY *key, int64_t lifetime_ms) {
   static const unsigned char common_name[] = "WebRTC";
@@ -63,10 +40,9 @@ static bool self_sign(X509 *x509, EVP_PKEY *key, int64_t lifetime_ms) {
 }
 
 static bool generate(weir_certificate *certificate, int64_t lifetime_ms, unsigned rsa_bits) {
-  OSSL_LIB_CTX *algorithms = dtls_algorithms();
-  certificate->key =
-      rsa_bits ? EVP_PKEY_Q_keygen(algorithms, NULL, "RSA", (size_t)rsa_bits) : generate_ec_key();
-  certificate->x509 = X509_new_ex(algorithms, NULL);
+  certificate->key = rsa_bits ? EVP_PKEY_Q_keygen(NULL, NULL, "RSA", (size_t)rsa_bits)
+                              : EVP_PKEY_Q_keygen(NULL, NULL, "EC", "P-256");
+  certificate->x509 = X509_new();
   if (!certificate->key || !certificate->x509) return false;
   if (!self_sign(certificate->x509, certificate->key, lifetime_ms)) return false;
   int size = i2d_X509(certificate->x509, &certificate->der);
@@ -76,7 +52,7 @@ static bool generate(weir_certificate *certificate, int64_t lifetime_ms, unsigne
 }
 
 weir_certificate *weir_certificate_create(int64_t lifetime_ms, unsigned rsa_bits) {
-  weir_certificate *certificate = dtls_algorithms() ? reserve_alloc(sizeof *certificate) : NULL;
+  weir_certificate *certificate = library_init() ? reserve_alloc(sizeof *certificate) : NULL;
   if (!certificate) return NULL;
   memset(certificate, 0, sizeof *certificate);
   atomic_init(&certificate->references, 1);

@@ -4,7 +4,6 @@
 
 #include "base/cursor.h"
 #include "base/memory.h"
-#include "dtls/algorithms.h"
 #include "dtls/certificate.h"
 #include "dtls/stash.h"
 #include "runtime/library.h"
@@ -15,7 +14,7 @@
 // gives up after twelve retries, which at this pace take over four minutes.
 #define MAX_UNHEARD_RETRY (60 * WEIR_SECOND)
 #define HANDSHAKE_TIMEOUT (30 * WEIR_SECOND)
-// OpenSSL's two record buffers take 33 KiB, which a quiet session gives back.
+// OpenSSL's two record buffers take 18 KiB, which a quiet session gives back.
 #define REST_AFTER (100 * WEIR_MS)
 
 enum {
@@ -101,8 +100,11 @@ static unsigned next_retry_us(SSL *ssl, unsigned last) {
 
 static void create_context(void) {
   datagram_method = BIO_meth_new(BIO_TYPE_SOURCE_SINK, "datagram");
-  SSL_CTX *made = SSL_CTX_new_ex(dtls_algorithms(), NULL, DTLS_method());
+  SSL_CTX *made = SSL_CTX_new(DTLS_method());
   if (!datagram_method || !made || !SSL_CTX_set_min_proto_version(made, DTLS1_2_VERSION) ||
+      // The checks of records in this file know only this version.
+      !SSL_CTX_set_max_proto_version(made, DTLS1_2_VERSION) ||
+      !SSL_CTX_set1_groups_list(made, "X25519:P-256:P-384:P-521") ||
       !SSL_CTX_set_cipher_list(made, "ECDHE+AES128+AESGCM:ECDHE+AESGCM:ECDHE+CHACHA20") ||
       // This one returns 0 for success.
       SSL_CTX_set_tlsext_use_srtp(
@@ -116,6 +118,8 @@ static void create_context(void) {
   // Level 1 admits the 1024-bit RSA keys that the W3C API and older devices may bring.
   SSL_CTX_set_security_level(made, 1);
   SSL_CTX_set_options(made, SSL_OP_NO_QUERY_MTU | SSL_OP_NO_TICKET | SSL_OP_NO_RENEGOTIATION);
+  // Write buffers are as large as this, and one of them stays for the life of a session.
+  SSL_CTX_set_max_send_fragment(made, MAX_PACKET_BYTES);
   SSL_CTX_set_mode(made, SSL_MODE_NO_AUTO_CHAIN);
   SSL_CTX_set_session_cache_mode(made, SSL_SESS_CACHE_OFF);
   SSL_CTX_set_verify(made, SSL_VERIFY_PEER | SSL_VERIFY_FAIL_IF_NO_PEER_CERT, NULL);
@@ -166,6 +170,8 @@ static void report_connected(dtls_session *session) {
   OPENSSL_free(der);
 }
 
+// OpenSSL times its retransmissions by the system's clock, and has no way to be told ours. So we
+// ask only how long is left. The simulator gives it virtual time when it links.
 static void schedule_retry(dtls_session *session) {
   struct timeval left = {.tv_sec = MAX_RETRY / WEIR_SECOND};
   DTLSv1_get_timeout(session->ssl, &left);
@@ -215,7 +221,7 @@ static bool read_records(dtls_session *session) {
   return got_data;
 }
 
-// OpenSSL 3.0 takes an encrypted record that is too short to hold its tag for a fatal error, so
+// OpenSSL takes an encrypted record that is too short to hold its tag for a fatal error, so
 // anyone who can forge the peer's address could end the call with one.
 static bool has_runt_record(const dtls_session *session, weir_bytes packet) {
   const SSL_CIPHER *cipher = SSL_get_current_cipher(session->ssl);

@@ -1,7 +1,7 @@
 #include "ice/selection.h"
 
+#include "base/random.h"
 #include "ice/check.h"
-#include "runtime/random.h"
 
 #define CONSENT_INTERVAL_MIN (4 * WEIR_SECOND)  // RFC 7675 §5.1
 #define CONSENT_INTERVAL_MAX (6 * WEIR_SECOND)

@@ -1,11 +1,11 @@
 #include "ice/session.h"
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "ice/candidate.h"
 #include "ice/check.h"
 #include "ice/gather.h"
 #include "ice/selection.h"
-#include "runtime/random.h"
 
 static void on_timeout(timer *fired) {
   ice_agent_refresh(OWNER(fired, ice_session, timeout)->agent);

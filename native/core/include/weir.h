@@ -22,6 +22,7 @@ extern "C" {
 #endif
 
 typedef struct weir_core weir_core;
+typedef struct weir_timer weir_timer;
 typedef struct weir_certificate weir_certificate;
 typedef struct weir_connection weir_connection;
 typedef struct weir_transport weir_transport;
@@ -84,6 +85,13 @@ void weir_core_destroy(weir_core *core);
 // Sets the time, which is positive and never goes back, and does what is due.
 void weir_core_advance(weir_core *core, weir_time now);
 weir_time weir_core_deadline(const weir_core *core);
+weir_time weir_core_now(const weir_core *core);
+
+// For the host's own deadlines, which weir_core_deadline then includes.
+weir_timer *weir_timer_create(weir_core *core, void (*fire)(void *user), void *user);
+void weir_timer_destroy(weir_timer *self);
+// Leaves it alone if it would fire sooner anyway.
+void weir_timer_start_within(weir_timer *self, weir_time delay);
 
 // Our own live allocations in the whole process, without pooled spares.
 weir_usage weir_usage_get(void);

@@ -3,7 +3,7 @@
 #include <stdio.h>
 
 #include "base/memory.h"
-#include "runtime/random.h"
+#include "base/random.h"
 #include "weir_frames.h"
 
 // A viewer this far behind skips to the next keyframe.

@@ -1,6 +1,6 @@
 // A sender's RTCP: its reports, and what its viewer says back.
+#include "base/random.h"
 #include "rtp/sender.h"
-#include "runtime/random.h"
 
 #define REPORT_INTERVAL WEIR_SECOND
 #define MIN_RESEND_INTERVAL (5 * WEIR_MS)

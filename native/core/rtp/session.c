@@ -1,9 +1,9 @@
 #include "rtp/session.h"
 
+#include "base/random.h"
 #include "rtp/receiver.h"
 #include "rtp/router.h"
 #include "rtp/sender.h"
-#include "runtime/random.h"
 
 #define DEFAULT_RTT (100 * WEIR_MS)
 #define RTT_LIFETIME (5 * WEIR_SECOND)

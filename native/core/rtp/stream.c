@@ -1,8 +1,8 @@
 #include "rtp/stream.h"
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "rtp/receiver.h"
-#include "runtime/random.h"
 #include "weir_frames.h"
 
 #define REPORT_INTERVAL WEIR_SECOND

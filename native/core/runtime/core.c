@@ -22,7 +22,6 @@ void weir_core_destroy(weir_core *core) {
 
 void weir_core_advance(weir_core *core, weir_time now) {
   core->now = now;
-  library_set_time(now);
   while (heap_top_within(&core->timers, now)) {
     timer *due = OWNER(core->timers.top, timer, node);
     timer_stop(due);
@@ -32,6 +31,10 @@ void weir_core_advance(weir_core *core, weir_time now) {
 
 weir_time weir_core_deadline(const weir_core *core) {
   return core->timers.top ? core->timers.top->key : WEIR_NEVER;
+}
+
+weir_time weir_core_now(const weir_core *core) {
+  return core->now;
 }
 
 weir_usage weir_usage_get(void) {

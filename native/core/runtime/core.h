@@ -3,7 +3,7 @@
 #define WEIR_RUNTIME_CORE_H
 
 #include "base/list.h"
-#include "runtime/table.h"
+#include "base/table.h"
 #include "runtime/timer.h"
 
 // The most that DTLS or SRTP puts in a packet. The rest is for a TURN Send indication to an IPv6

@@ -6,8 +6,6 @@
 
 // Starts OpenSSL. Any thread may call it, any number of times.
 bool library_init(void);
-// Sets the time that OpenSSL's DTLS timer sees on this thread.
-void library_set_time(weir_time now);
 // The cause of OpenSSL's latest failure on this thread, or `fallback`. Clears its error queue.
 const char *library_take_error(const char *fallback);
 

@@ -3,7 +3,7 @@
 #ifndef WEIR_RUNTIME_TIMER_H
 #define WEIR_RUNTIME_TIMER_H
 
-#include "runtime/heap.h"
+#include "base/heap.h"
 #include "weir.h"
 
 typedef struct timer {

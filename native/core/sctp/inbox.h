@@ -3,9 +3,9 @@
 #ifndef WEIR_SCTP_INBOX_H
 #define WEIR_SCTP_INBOX_H
 
+#include "base/heap.h"
 #include "base/list.h"
-#include "runtime/heap.h"
-#include "runtime/table.h"
+#include "base/table.h"
 #include "weir_frames.h"
 
 typedef enum sctp_event_kind {

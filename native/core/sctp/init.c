@@ -1,6 +1,6 @@
 #include "sctp/init.h"
 
-#include "runtime/random.h"
+#include "base/random.h"
 #include "sctp/window.h"
 #include "weir.h"
 

@@ -2,8 +2,8 @@
 #ifndef WEIR_SCTP_STREAM_H
 #define WEIR_SCTP_STREAM_H
 
+#include "base/heap.h"
 #include "base/list.h"
-#include "runtime/heap.h"
 #include "weir.h"
 
 typedef struct sctp_message {

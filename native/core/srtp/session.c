@@ -6,7 +6,7 @@
 #include "base/cursor.h"
 #include "base/list.h"
 #include "base/memory.h"
-#include "runtime/table.h"
+#include "base/table.h"
 
 enum {
   // Wide enough for a packet that is sent again a second later, at 40 Mbit/s.

@@ -1,6 +1,6 @@
 #include "stun/transaction.h"
 
-#include "runtime/random.h"
+#include "base/random.h"
 
 // Doubling without end would leave a path that has just come back unused for many seconds.
 #define MAX_INTERVAL WEIR_SECOND

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 #include "base/memory.h"
-#include "runtime/random.h"
+#include "base/random.h"
 #include "stun/transaction.h"
 #include "turn/link.h"
 

@@ -3,6 +3,13 @@
 #include <stdio.h>
 
 #include "base/memory.h"
+#include "stun/message.h"
+
+size_t turn_message_size(const uint8_t header[FRAMER_HEADER_BYTES]) {
+  size_t length = (size_t)header[2] << 8 | header[3];
+  if (is_stun(header[0])) return STUN_HEADER_BYTES + length;
+  return is_channel_data(header[0]) ? padded_to_4(FRAMER_HEADER_BYTES + length) : SIZE_MAX;
+}
 
 static void fail(turn_link *link, const char *reason) {
   link->failed = true;
@@ -90,7 +97,7 @@ bool turn_link_open(turn_link *link, weir_core *core, const weir_ice_server *ser
     (void)snprintf(request->error, sizeof request->error, "out of memory");
     return false;
   }
-  link->framer->kind = FRAMING_TURN;
+  link->framer->measure = turn_message_size;
   if (!port_open(&link->user, core, request)) return false;
   if (secure) read_tls(link);
   return true;

@@ -2,7 +2,7 @@
 #ifndef WEIR_TURN_LINK_H
 #define WEIR_TURN_LINK_H
 
-#include "port/framer.h"
+#include "base/framer.h"
 #include "port/port.h"
 #include "turn/tls.h"
 
@@ -26,6 +26,8 @@ bool turn_link_open(turn_link *link, weir_core *core, const weir_ice_server *ser
                     weir_socket_request *request);
 void turn_link_close(turn_link *link);
 void turn_link_send(turn_link *link, weir_bytes message);
+// For a framer: the size of a STUN or ChannelData message on a stream (RFC 8656 §12.5).
+size_t turn_message_size(const uint8_t header[FRAMER_HEADER_BYTES]);
 
 static inline bool turn_link_is_reliable(const turn_link *link) {
   return link->framer != NULL;

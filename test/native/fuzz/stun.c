@@ -5,8 +5,8 @@
 
 #include "fuzz/fuzz.h"
 #include "ice/gather.h"
-#include "port/framer.h"
 #include "stun/message.h"
+#include "turn/link.h"
 
 enum action { FRAME, FROM_PEER, FROM_SERVER, WAIT, GATHER, SIGNAL, SEND, ACTIONS };
 // A message's argument. Its low bits are the peer's address, or where a stream is cut.
@@ -116,7 +116,7 @@ static weir_address peer_address(unsigned argument) {
 // However a stream is cut, it must give the same packets.
 static void check_framing(const fuzz_step *step) {
   static framer whole, pieces;
-  whole.kind = pieces.kind = step->argument & OVER_TCP ? FRAMING_LENGTH_PREFIX : FRAMING_TURN;
+  whole.measure = pieces.measure = step->argument & OVER_TCP ? NULL : turn_message_size;
   whole.broken = pieces.broken = false;
   whole.filled = pieces.filled = 0;
   reader all = reader_of(step_bytes(step));

@@ -1,6 +1,7 @@
 #include "support/network.h"
 
 #include <stdlib.h>
+#include <sys/time.h>
 
 #define START_TIME (1000 * WEIR_SECOND)
 #define WALL_OFFSET (1700000000 * WEIR_SECOND)
@@ -23,6 +24,17 @@ static weir_time now = START_TIME;
 weir_time sim_now(void) {
   return now;
 }
+
+// The linker's --wrap sends OpenSSL here for the time of its DTLS retransmissions.
+// NOLINTBEGIN(bugprone-reserved-identifier)
+int __wrap_gettimeofday(struct timeval *time, void *zone);
+
+int __wrap_gettimeofday(struct timeval *time, void *zone) {
+  (void)zone;
+  *time = (struct timeval){.tv_sec = now / WEIR_SECOND, .tv_usec = now % WEIR_SECOND};
+  return 0;
+}
+// NOLINTEND(bugprone-reserved-identifier)
 
 void sim_set_time(weir_time time) {
   CHECK(node_count == 0);

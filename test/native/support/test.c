@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "runtime/random.h"
+#include "base/random.h"
 
 static uint64_t random_state, core_random_state;
 static int last_draw_bytes;

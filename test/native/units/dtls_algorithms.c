@@ -1,5 +1,4 @@
-// Our DTLS knows only some of OpenSSL's algorithms. Its peer here is OpenSSL with all of them, held
-// to one choice at a time.
+// Our OpenSSL is built with only some algorithms. The peer here is held to one choice at a time.
 #include <openssl/ssl.h>
 #include <stdio.h>
 
@@ -8,7 +7,7 @@
 typedef struct choice {
   const char *key, *curve;  // of the peer's certificate
   const char *groups, *ciphers, *signatures;
-  bool cannot_serve;  // OpenSSL 3.0 has such a key only as a DTLS client
+  bool cannot_serve;  // OpenSSL has such a key only as a DTLS client
 } choice;
 
 static const choice choices[] = {

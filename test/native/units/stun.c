@@ -1,9 +1,9 @@
 // The messages in hex are the test vectors of RFC 5769.
 #include <stdlib.h>
 
-#include "port/framer.h"
 #include "stun/message.h"
 #include "support/test.h"
+#include "turn/link.h"
 
 static const char password[] = "VOkJxbRl1RmTxUk/WvJxBt";
 static const char request[] =
@@ -84,8 +84,8 @@ TEST(ignores_what_follows_the_signature) {
   CHECK(!message.use_candidate);
 }
 
-static void check_framing(framing kind, weir_bytes stream, weir_bytes expected) {
-  framer cutter = {.kind = kind};
+static void check_framing(bool turn, weir_bytes stream, weir_bytes expected) {
+  framer cutter = {.measure = turn ? turn_message_size : NULL};
   unsigned count = 0;
   for (reader all = reader_of(stream); all.left > 0;) {
     reader piece = reader_of(read_bytes(&all, 1 + test_random((uint32_t)MIN_OF(all.left, 300))));
@@ -100,21 +100,21 @@ static void check_framing(framing kind, weir_bytes stream, weir_bytes expected) 
 TEST(a_stream_gives_the_same_packets_however_it_is_cut) {
   const weir_bytes packets[] = {from_hex(request), from_hex("4000 0005 0102030405 000000")};
   for (size_t round = 0; round < 40; round++) {
-    framing kind = round % 4 < 2 ? FRAMING_TURN : FRAMING_LENGTH_PREFIX;
+    bool turn = round % 4 < 2;
     weir_bytes packet = packets[round % 2];
     uint8_t buffer[8192];
     writer out = writer_of(buffer, sizeof buffer);
     for (int i = 0; i < 50; i++) {
-      if (kind == FRAMING_LENGTH_PREFIX) write_u16(&out, packet.size);
+      if (!turn) write_u16(&out, packet.size);
       write_bytes(&out, packet);
     }
-    check_framing(kind, written(&out), packet);
+    check_framing(turn, written(&out), packet);
   }
 }
 
 TEST(a_stream_of_something_else_breaks_at_once) {
-  for (framing kind = FRAMING_LENGTH_PREFIX; kind <= FRAMING_TURN; kind++) {
-    framer cutter = {.kind = kind};
+  for (int turn = 0; turn <= 1; turn++) {
+    framer cutter = {.measure = turn ? turn_message_size : NULL};
     reader in = reader_of(bytes_of_text("GET / HTTP/1.1\r\n"));
     size_t size = 0;
     CHECK(!framer_next(&cutter, &in, &size) && cutter.broken);

@@ -1,7 +1,7 @@
-#ifndef WEIR_RUNTIME_RANDOM_H
-#define WEIR_RUNTIME_RANDOM_H
+#ifndef WEIR_BASE_RANDOM_H
+#define WEIR_BASE_RANDOM_H
 
-#include "weir_types.h"
+#include "base/types.h"
 
 // From OpenSSL's generator.
 void random_fill(void *out, size_t size);

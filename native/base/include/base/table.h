@@ -1,10 +1,10 @@
 // A hash table whose entries, and their keys, are embedded in its members. Adding cannot fail: if
 // the table cannot grow it only gets slower. A zeroed table is empty, and an empty one holds no
 // memory.
-#ifndef WEIR_RUNTIME_TABLE_H
-#define WEIR_RUNTIME_TABLE_H
+#ifndef WEIR_BASE_TABLE_H
+#define WEIR_BASE_TABLE_H
 
-#include "weir_types.h"
+#include "base/types.h"
 
 typedef struct table_entry {
   struct table_entry *next;

@@ -1,9 +1,9 @@
 // A pairing heap whose nodes are embedded in its members, so joining one cannot fail. A zeroed heap
 // is empty, and a zeroed node is in none.
-#ifndef WEIR_RUNTIME_HEAP_H
-#define WEIR_RUNTIME_HEAP_H
+#ifndef WEIR_BASE_HEAP_H
+#define WEIR_BASE_HEAP_H
 
-#include "weir_types.h"
+#include "base/types.h"
 
 typedef struct heap_node {
   int64_t key;

@@ -1,4 +1,4 @@
-#include "runtime/heap.h"
+#include "base/heap.h"
 
 static heap_node *meld(heap_node *a, heap_node *b) {
   if (!a || !b) return a ? a : b;

@@ -1,8 +1,8 @@
-#include "runtime/table.h"
+#include "base/table.h"
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "base/util.h"
-#include "runtime/random.h"
 
 enum { MIN_ENTRIES_TO_HASH = 8 };
 

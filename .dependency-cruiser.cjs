@@ -85,9 +85,10 @@ const forbidden = [
   publicApiOnly('cli', [...ENTRIES, ...SUB_PATHS.map((folder) => `${folder}/index.ts`)]),
   {
     name: 'pure-without-addon',
-    comment: 'lib/sdp and lib/codecs work without the addon: they take only types from lib/native.',
+    comment:
+      'lib/sdp and lib/codecs work without the addon: of lib/native they take types and limits.',
     from: { path: '^lib/(sdp|codecs)/' },
-    to: { path: '^lib/native/', dependencyTypesNot: ['type-only'] },
+    to: { path: '^lib/native/', pathNot: 'contract[.]ts$', dependencyTypesNot: ['type-only'] },
   },
   {
     name: 'circular-at-run-time',

@@ -58,7 +58,18 @@ export { writeSdp } from './sdp/write';
 // To judge the codecs of an offer or a file by the same rules as negotiation.
 export { h264Format, profileOf } from './codecs/h264';
 export { suitedFirst, usableCodecs, withRepairCodecs } from './codecs/selection';
-export { carriesMedia, MEDIA_KINDS, sameCodec, type MediaKind } from './codecs/supported';
+export { carriesMedia, sameCodec } from './codecs/supported';
+export {
+  codecOfMimeType,
+  KNOWN_CODECS,
+  MEDIA_KINDS,
+  type KnownCodec,
+  type MediaKind,
+} from './codecs/table';
+
+// Containers have to state what is inside the frames.
+export { opusDurationUs, pictureSizeOf, toLengthPrefixed } from './media/formats/bitstream';
+export { MAX_PAYLOAD_BYTES } from './native/contract';
 
 // What MediaStreamTrack does not tell, and the clock that puts unrelated tracks on one timeline.
 export {

@@ -32,6 +32,7 @@ check prettier --check --log-level warn .
 check tsc --build tsconfig.tools.json
 check eslint --max-warnings 0
 check depcruise --output-type err-long lib
+check scripts/check-includes.sh
 check shellcheck -x .ci/run scripts/isolated scripts/*.sh
 native_files 'c|cc|cpp|h|hpp' | xargs clang-format --dry-run --Werror || status=1
 echo '== clang-tidy'

@@ -1,6 +1,7 @@
 /** What the parameters of H.264 mean (RFC 6184 section 8.1). */
 import type { Format } from '../sdp/model';
 import { formatParameter } from './parameters';
+import type { ProfileRules } from './profile-rules';
 
 export type Profile = 'constrained-baseline' | 'baseline' | 'main' | 'constrained-high' | 'high';
 
@@ -28,7 +29,7 @@ const DECODERS: Record<Profile, Profile[]> = {
 const THROUGH_HIGH_444 = Object.keys(DECODERS).length;
 const UNPLAYABLE = THROUGH_HIGH_444 + 1;
 
-export function profileLevelId(format: Format): string {
+function profileLevelId(format: Format): string {
   return formatParameter(format, 'profile-level-id') ?? DEFAULT_PROFILE_LEVEL_ID;
 }
 
@@ -50,11 +51,11 @@ export function profileOf(format: Format): Profile | undefined {
 }
 
 /** It includes High, for which it is all that Chromium offers when it decodes in software. */
-export function isHigh444(format: Format): boolean {
+function isHigh444(format: Format): boolean {
   return /^f400[0-9a-f]{2}$/.test(profileLevelId(format));
 }
 
-export function packetizationMode(format: Format): string {
+function packetizationMode(format: Format): string {
   return formatParameter(format, 'packetization-mode') ?? '0';
 }
 
@@ -64,7 +65,7 @@ export function h264Format(id: string, mode = '1'): Format {
 }
 
 /** From 0, when `decoder` has the very profile of `stream`, to 6, when it may not play it. */
-export function profileDistance(stream: Format, decoder: Format): number {
+function profileDistance(stream: Format, decoder: Format): number {
   const from = profileOf(stream);
   if (isHigh444(decoder)) {
     const included = from ? from !== 'baseline' : DEEPER_THAN_HIGH.test(profileLevelId(stream));
@@ -75,6 +76,19 @@ export function profileDistance(stream: Format, decoder: Format): number {
   return distance < 0 ? UNPLAYABLE : distance;
 }
 
-export function isPlayable(stream: Format, decoder: Format): boolean {
-  return profileDistance(stream, decoder) < UNPLAYABLE;
-}
+export const H264_PROFILES: ProfileRules = {
+  parameter: 'profile-level-id',
+  usable(listed) {
+    const known = listed.filter((format) => profileOf(format) !== undefined || isHigh444(format));
+    // We fragment, which only mode 1 allows. Devices that name no mode mostly mean that one.
+    const mode = known.some((format) => packetizationMode(format) === '1') ? '1' : '0';
+    return known.filter((format) => packetizationMode(format) === mode);
+  },
+  key: (format) => `${profileOf(format) ?? 'other'}/${packetizationMode(format)}`,
+  answer: (offered) => h264Format(profileLevelId(offered), packetizationMode(offered)).parameters,
+  stated: ({ profile, constraints, level }) =>
+    h264Format(Buffer.of(profile, constraints, level).toString('hex')).parameters,
+  distance: profileDistance,
+  canDecode: (stream, decoder) => profileDistance(stream, decoder) < UNPLAYABLE,
+  describe: (format) => profileOf(format) ?? `profile-level-id=${profileLevelId(format)}`,
+};

@@ -1,47 +1,38 @@
 /** Which codecs two ends have in common, and in what order. */
 import type { Codec, Extension, Format, Section } from '../sdp/model';
-import {
-  h264Format,
-  isHigh444,
-  packetizationMode,
-  profileDistance,
-  profileLevelId,
-  profileOf,
-} from './h264';
 import { formatParameter } from './parameters';
-import { echoedParameters, isInterleaved, numberedProfile } from './profiles';
 import {
   CODECS,
   EXTENSIONS,
   formatKey,
-  isNamed,
+  isRtx,
   RTX,
   sameCodec,
-  type MediaKind,
   type SupportedCodec,
   type SupportedExtension,
 } from './supported';
+import { codecOf, KNOWN_CODECS, type MediaKind } from './table';
 
 /** Those of a section's codecs that we can carry, each with the payload type that repairs it. */
 export function usableCodecs(kind: MediaKind, { codecs }: Section): SupportedCodec[] {
   const repairs = new Map(
     codecs
-      .filter((codec) => kind === 'video' && isNamed(codec, 'rtx'))
+      .filter((codec) => kind === 'video' && isRtx(codec))
       .map((rtx) => [Number(formatParameter(rtx, 'apt')), rtx.payloadType]),
   );
-  // We fragment, which only mode 1 allows. Devices that name no mode mostly mean that one.
-  const isH264 = (codec: Codec) =>
-    isNamed(codec, 'h264') && (profileOf(codec) !== undefined || isHigh444(codec));
-  const mode = codecs.some((codec) => isH264(codec) && packetizationMode(codec) === '1')
-    ? '1'
-    : '0';
+  const usable = new Set(
+    KNOWN_CODECS.flatMap((known) => {
+      const listed = codecs.filter((codec) => codecOf(codec) === known);
+      return known.profiles?.usable(listed) ?? listed;
+    }),
+  );
 
   return codecs.flatMap((codec) => {
     const ours = CODECS[kind].find((supported) => sameCodec(supported, codec));
-    if (!ours || isInterleaved(codec)) return [];
-    if (isNamed(codec, 'h264') && !(isH264(codec) && packetizationMode(codec) === mode)) return [];
+    if (!ours || !usable.has(codec)) return [];
     return {
       ...codec,
+      mimeType: ours.mimeType,
       name: ours.name,
       channels: ours.channels,
       feedback: codec.feedback.filter((type) => ours.feedback.includes(type)),
@@ -69,17 +60,16 @@ export function commonCodecs(codecs: SupportedCodec[], other: SupportedCodec[]):
 
 /** An offered codec with the parameters that we answer with. */
 export function withOwnParameters(kind: MediaKind, codec: SupportedCodec): SupportedCodec {
-  if (numberedProfile(codec)) return { ...codec, parameters: echoedParameters(codec) };
-  const ours = isNamed(codec, 'h264')
-    ? h264Format(profileLevelId(codec), packetizationMode(codec))
-    : CODECS[kind].find((supported) => sameCodec(supported, codec));
+  const rules = codecOf(codec)?.profiles;
+  if (rules) return { ...codec, parameters: rules.answer(codec) };
+  const ours = CODECS[kind].find((supported) => sameCodec(supported, codec));
   return { ...codec, parameters: ours?.parameters };
 }
 
 /** Applies `setCodecPreferences`. No preferences leave the list as it is. */
 export function preferred(codecs: SupportedCodec[], preferences: Format[]): SupportedCodec[] {
   if (preferences.length === 0) return codecs;
-  const repair = preferences.some((format) => isNamed(format, 'rtx'));
+  const repair = preferences.some((format) => isRtx(format));
   return preferences
     .map(formatKey)
     .flatMap((key) => codecs.filter((codec) => formatKey(codec) === key))
@@ -90,11 +80,10 @@ export function preferred(codecs: SupportedCodec[], preferences: Format[]): Supp
 export function suitedFirst(codecs: SupportedCodec[], formats: Format[]): SupportedCodec[] {
   const suited = formats.flatMap((format) => {
     const same = codecs.filter((codec) => sameCodec(codec, format));
-    const distance = (codec: Codec) =>
-      isNamed(format, 'h264')
-        ? profileDistance(format, codec)
-        : Number(numberedProfile(format) !== numberedProfile(codec));
-    return same.sort((a, b) => distance(a) - distance(b));
+    const rules = codecOf(format)?.profiles;
+    return rules
+      ? same.sort((a, b) => rules.distance(format, a) - rules.distance(format, b))
+      : same;
   });
   return [...new Set([...suited, ...codecs])];
 }

@@ -1,4 +1,4 @@
-import { MEDIA_KINDS } from '../codecs/supported';
+import { MEDIA_KINDS } from '../codecs/table';
 import { toStreams, type MediaStream } from '../media/tracks/media-stream';
 import { MediaStreamTrack } from '../media/tracks/media-stream-track';
 import { nullable, requireArgument, toDictionary, toEnum, toInstance } from '../platform/arguments';

@@ -1,5 +1,6 @@
 /** The part of the addon's surface that concerns PCM. A count of samples is per channel. */
 import type { NativeId } from './binding';
+import type { NativeEnum } from './contract';
 
 export interface PcmFormat {
   /** 8,000 to 48,000. */
@@ -22,7 +23,7 @@ export interface NativePcmFrame {
 export interface PcmSourceSettings extends PcmFormat {
   bufferSamples: number;
   /** With 'loop', what has been played is queued again. */
-  overflow: 'wait' | 'drop-oldest' | 'loop';
+  overflow: NativeEnum<'overflow'>;
   opus: { bitrate: number; complexity: number; dtx: boolean; fec: boolean };
 }
 

@@ -13,11 +13,12 @@ import type {
   PcmReaderSettings,
   PcmSourceSettings,
 } from './audio';
+import type { BitstreamBinding } from './bitstream';
 import type { EventReceivers } from './events';
 import type {
   CandidateSettings,
   ChannelSettings,
-  CodecName,
+  NativeCodec,
   DtlsSettings,
   IceServerSettings,
   IceSettings,
@@ -31,7 +32,7 @@ import type { VideoBinding } from './video';
 /** Names one native object for the life of the process. Events are addressed to it. */
 export type NativeId = number;
 
-export interface Binding extends VideoBinding {
+export interface Binding extends BitstreamBinding, VideoBinding {
   /** The ports that it will share decide its I/O thread. */
   Connection: new (
     certificate: NativeCertificate,
@@ -54,6 +55,9 @@ export interface Binding extends VideoBinding {
     ): NativeReader<NativePcmFrame>;
   };
   PcmSource: new (track: NativeTrack, settings: PcmSourceSettings) => NativePcmSource;
+
+  /** What it was compiled with, for the test of contract.ts and of the table of codecs. */
+  contract(): unknown;
 
   /** A connection's own ECDSA P-256, good for at least 29 days. It has often been made ahead. */
   takeCertificate(): NativeCertificate;
@@ -155,7 +159,7 @@ export interface NativeConnection {
 }
 
 export interface SourceSettings {
-  codec: Exclude<CodecName, 'telephone-event'>;
+  codec: NativeCodec;
   /** H.264 or H.265: Annex B, length-prefixed, avcC or hvcC. Throws if it is none of them. */
   parameterSets?: Uint8Array;
 }
@@ -234,16 +238,3 @@ export interface NativeSource {
   /** 0 to 1, when the packets carry it. */
   audioLevel?: number;
 }
-
-// These repeat the limits in native/core/include/weir_types.h.
-export const MAX_FRAME_BYTES = 8 * 1024 * 1024;
-export const MAX_MESSAGE_BYTES = 256 * 1024;
-export const MAX_FLUSHES = 65536;
-export const MAX_CHANNELS = 2048;
-export const MAX_CODECS = 32;
-export const MAX_FINGERPRINTS = 8;
-export const MAX_SIGNALLED_STREAMS = 4;
-export const MAX_MID_BYTES = 32;
-export const MAX_ICE_CREDENTIAL_BYTES = 256;
-export const MAX_LOCAL_ADDRESSES = 64;
-export const MAX_ICE_SERVERS = 32;

@@ -1,5 +1,6 @@
 /** What the addon reports. */
 import type { NativeId } from './binding';
+import type { NativeEnum } from './contract';
 import type { CandidateSettings, ChannelSettings } from './settings';
 import type { NativeStats } from './stats';
 
@@ -28,10 +29,10 @@ export interface NativeCandidate extends CandidateSettings {
   tcpType?: 'active' | 'passive';
   /** The server that gave it, and for a relay how we reach that server. */
   url?: string;
-  relayProtocol?: 'udp' | 'tcp' | 'tls';
+  relayProtocol?: NativeEnum<'protocol'>;
 }
 
-export type FlushResult = 'done' | 'lost' | 'refused';
+export type FlushResult = NativeEnum<'flushResult'>;
 
 export type ConnectionEvent =
   | { type: 'warning'; code: string; message: string }
@@ -74,10 +75,10 @@ export type TransportEvent =
       errorText: string;
     }
   /** A failure comes after a `warning` that gives its reason. */
-  | { type: 'icestate'; state: 'new' | 'checking' | 'connected' | 'disconnected' | 'failed' }
+  | { type: 'icestate'; state: NativeEnum<'iceState'> }
   /** Comes before the `icestate` that it causes. */
   | { type: 'selectedpair'; local: NativeCandidate; remote: NativeCandidate; controlling: boolean }
-  | { type: 'dtlsstate'; state: 'connecting' | 'closed' }
+  | { type: 'dtlsstate'; state: Exclude<NativeEnum<'dtlsState'>, 'new' | 'connected' | 'failed'> }
   | { type: 'dtlsstate'; state: 'connected'; remoteCertificate: Buffer }
   /** Comes after a `warning` with the same reason. */
   | {

@@ -1,6 +1,6 @@
 /** What negotiation hands to the addon: plain values, never SDP text. */
-import type { RTCPriorityType } from '../platform/priority';
 import type { NativeId } from './binding';
+import type { NativeEnum } from './contract';
 
 export interface IceSettings {
   usernameFragment: string;
@@ -24,7 +24,7 @@ export interface IceSettings {
 export interface IceServerSettings {
   /** Comes back in the events that concern this server. */
   url: string;
-  protocol: 'udp' | 'tcp' | 'tls';
+  protocol: NativeEnum<'protocol'>;
   address: string;
   port: number;
   /** Present for TURN; each at most 512 bytes. */
@@ -51,23 +51,23 @@ export interface CandidateSettings {
   /** An IP address. */
   address: string;
   port: number;
-  type: 'host' | 'srflx' | 'prflx' | 'relay';
+  type: NativeEnum<'candidateType'>;
 }
 
 export interface DtlsSettings {
   role: 'client' | 'server';
   /** The peer's certificate must match one of those with the strongest hash among them. */
   fingerprints: {
-    algorithm: 'sha-1' | 'sha-224' | 'sha-256' | 'sha-384' | 'sha-512';
+    algorithm: NativeEnum<'hash'>;
     digest: Uint8Array;
   }[];
 }
 
-export type CodecName =
-  'opus' | 'pcmu' | 'pcma' | 'vp8' | 'h264' | 'vp9' | 'av1' | 'h265' | 'telephone-event';
+/** A MIME type of lib/codecs/table.ts, in its spelling. */
+export type NativeCodec = `${'audio' | 'video'}/${string}`;
 
 export interface CodecSettings {
-  name: CodecName;
+  mimeType: NativeCodec;
   payloadType: number;
   clockRate: number;
   rtxPayloadType?: number;
@@ -110,7 +110,7 @@ export interface SenderSettings extends StreamSettings {
   /** While its section has less than this, it leaves its part to the other layers. */
   pauseBelowBitrate?: number;
   /** Its section's. */
-  priority?: RTCPriorityType;
+  priority?: NativeEnum<'priority'>;
 }
 
 /** Packets find their receiver by MID and RID, then SSRC, then a payload type that only it has. */
@@ -135,7 +135,7 @@ export interface ChannelSettings {
   protocol: string;
   ordered: boolean;
   negotiated: boolean;
-  priority: RTCPriorityType;
+  priority: NativeEnum<'priority'>;
   maxRetransmits?: number;
   maxPacketLifeTime?: number;
 }

@@ -4,6 +4,7 @@
  * What has not been measured yet is absent.
  */
 import type { NativeId } from './binding';
+import type { NativeEnum } from './contract';
 import type { NativeCandidate } from './events';
 
 export interface NativeStats {
@@ -46,7 +47,7 @@ export interface NativePairStats {
   localCandidate: number;
   remoteCandidate: number;
   counters: {
-    state: 'waiting' | 'in-progress' | 'succeeded' | 'failed';
+    state: NativeEnum<'pairState'>;
     nominated: boolean;
     packetsSent: number;
     packetsReceived: number;

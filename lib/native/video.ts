@@ -1,6 +1,7 @@
 /** The part of the addon's surface that concerns pictures. It loads the second binary on first use. */
 import type { NativeId, NativeReader, NativeTrack } from './binding';
-import type { CodecName } from './settings';
+import type { NativeEnum } from './contract';
+import type { NativeCodec } from './settings';
 
 export interface VideoBinding {
   /** Feeds a new track's picture readers. With `pattern`, it draws its own pictures. */
@@ -20,7 +21,7 @@ export interface VideoBinding {
   /** Undefined until a decoder has run. Loads nothing. */
   decoderStats(track: NativeTrack): NativeDecoderStats | undefined;
   /** Why that codec cannot be encoded or decoded here, if it cannot. */
-  findCodecProblem(codec: CodecName): string | undefined;
+  findCodecProblem(codec: NativeCodec): string | undefined;
   /** On the calling thread. */
   convertPicture(size: PictureSize, i420: Uint8Array, rgba: Uint8Array, to: 'I420' | 'RGBA'): void;
 }
@@ -31,7 +32,7 @@ export interface PictureSize {
 }
 
 export interface PictureLayout extends PictureSize {
-  format: 'I420' | 'NV12' | 'RGBA' | 'BGRA' | 'RGB';
+  format: NativeEnum<'pictureFormat'>;
   rotation: 0 | 90 | 180 | 270;
 }
 
@@ -49,15 +50,15 @@ export interface NativePictureSourceStats extends Partial<PictureSize> {
 }
 
 export interface PictureEncoderSettings {
-  codec: CodecName;
+  codec: NativeCodec;
   /** Temporal: 1 to 3. */
   layers: number;
   scaleDownBy: number;
   maxFps: number;
   /** 0 for what suits the picture's size. */
   maxBitrate: number;
-  bitratePolicy: 'min' | 'median' | 'max';
-  degradationPreference: 'balanced' | 'maintain-framerate' | 'maintain-resolution';
+  bitratePolicy: NativeEnum<'bitratePolicy'>;
+  degradationPreference: NativeEnum<'degradationPreference'>;
   screen: boolean;
 }
 
@@ -80,8 +81,8 @@ export interface NativeEncoderStats {
   totalEncodedBytesTarget: number;
   psnrSum?: Record<'y' | 'u' | 'v', number>;
   psnrMeasurements?: number;
-  qualityLimitationReason: 'none' | 'cpu' | 'bandwidth' | 'other';
-  qualityLimitationDurations: Record<'none' | 'cpu' | 'bandwidth' | 'other', number>;
+  qualityLimitationReason: NativeEnum<'qualityLimitation'>;
+  qualityLimitationDurations: Record<NativeEnum<'qualityLimitation'> | 'other', number>;
   qualityLimitationResolutionChanges: number;
 }
 
@@ -126,7 +127,3 @@ export interface NativeDecoderStats {
   /** While it is read: the last picture's timestamp plus the time since, on the clock of `now()`. */
   playoutTime?: number;
 }
-
-// These repeat the limits in native/video/video.h.
-export const MAX_PICTURE_SIDE = 8192;
-export const MAX_PICTURE_PIXELS = 4096 * 4096;

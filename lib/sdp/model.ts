@@ -102,7 +102,6 @@ export interface RtpStream {
 
 /** The most layers in one section, and the longest name that fits a one-byte header extension. */
 export const MAX_SIMULCAST_LAYERS = 4;
-export const MAX_RID_LENGTH = 16;
 
 export const DATA_CHANNEL_FORMAT = 'webrtc-datachannel';
 

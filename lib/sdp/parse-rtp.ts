@@ -1,9 +1,9 @@
 /** The attributes of an audio or video section. One that makes no sense is skipped. */
+import { MAX_RID_BYTES } from '../native/contract';
 import { MAX_UINT32, present } from '../platform/arguments';
 import { cut, parseUnsigned, words, type Attributes } from './lines';
 import {
   FEEDBACK,
-  MAX_RID_LENGTH,
   MAX_SIMULCAST_LAYERS,
   type Codec,
   type Extension,
@@ -147,7 +147,7 @@ export function parseSimulcast(attributes: Attributes): Pick<Section, 'sendRids'
     const at = [0, 2].find((index) => fields[index] === direction);
     const layers = at === undefined ? [] : (fields[at + 1] ?? '').split(';');
     const isUsable = (rid: string) =>
-      rid.length <= MAX_RID_LENGTH && /^[\w-]+$/.test(rid) && declared.has(`${rid} ${direction}`);
+      rid.length <= MAX_RID_BYTES && /^[\w-]+$/.test(rid) && declared.has(`${rid} ${direction}`);
     const rids = layers.flatMap(
       (layer) => layer.replaceAll('~', '').split(',').find(isUsable) ?? [],
     );

@@ -1,5 +1,5 @@
 /** From text to a description, accepting whatever has one clear meaning. Runs in linear time. */
-import type * as native from '../native/binding';
+import { MAX_FINGERPRINTS } from '../native/contract';
 import { MAX_UINT16, present } from '../platform/arguments';
 import { parseCandidate } from './candidate';
 import { DIRECTIONS } from './direction';
@@ -46,9 +46,6 @@ function parseFingerprint(line: Line): Fingerprint | undefined {
   }
   return { algorithm, digest };
 }
-
-/** The addon's limit. Its type makes the compiler check that the two are equal. */
-const MAX_FINGERPRINTS: typeof native.MAX_FINGERPRINTS = 8;
 
 /** Only the strongest hash counts (RFC 8122 section 5). */
 function parseFingerprints(attributes: Attributes): Fingerprint[] | undefined {

@@ -1,5 +1,5 @@
 /** From a description to text, laid out as JSEP (RFC 8829 section 5.2) has it. */
-import type * as native from '../native/binding';
+import { MAX_CHANNELS } from '../native/contract';
 import { joinLines } from './lines';
 import {
   DATA_CHANNEL_FORMAT,
@@ -11,8 +11,6 @@ import {
   type Section,
 } from './model';
 
-/** The addon's limit. Its type makes the compiler check that the two are equal. */
-const SCTP_STREAMS: typeof native.MAX_CHANNELS = 2048;
 /** The port of a section that has no candidate yet. */
 const DISCARD_PORT = 9;
 
@@ -80,7 +78,7 @@ function addSctp(lines: string[], { sctp, formats }: Section): void {
   lines.push(
     formats[0] === DATA_CHANNEL_FORMAT
       ? `a=sctp-port:${sctp.port}`
-      : `a=sctpmap:${sctp.port} ${DATA_CHANNEL_FORMAT} ${SCTP_STREAMS}`,
+      : `a=sctpmap:${sctp.port} ${DATA_CHANNEL_FORMAT} ${MAX_CHANNELS}`,
   );
   if (sctp.maxMessageSize !== undefined) lines.push(`a=max-message-size:${sctp.maxMessageSize}`);
   if (sctp.init) lines.push(`a=sctp-init:${sctp.init}`);

@@ -1,6 +1,8 @@
 // Binding in lib/native/binding.ts. Each Node environment loads it afresh.
+#include "bitstream.h"
 #include "certificate.h"
 #include "connection.h"
+#include "contract.h"
 #include "pcm_source.h"
 #include "picture_reader.h"
 #include "picture_source.h"
@@ -59,6 +61,11 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports.Set("decoderStats", Napi::Function::New<DecoderStats>(env));
   exports.Set("findCodecProblem", Napi::Function::New<FindCodecProblem>(env));
   exports.Set("convertPicture", Napi::Function::New<ConvertPicture>(env));
+  exports.Set("pictureSize", Napi::Function::New<PictureSize>(env));
+  exports.Set("audioDurationUs", Napi::Function::New<AudioDurationUs>(env));
+  exports.Set("toLengthPrefixed", Napi::Function::New<ToLengthPrefixed>(env));
+  exports.Set("nalPosition", Napi::Function::New<NalPosition>(env));
+  exports.Set("contract", Napi::Function::New<Contract>(env));
   exports.Set("createCertificate", Napi::Function::New<CreateCertificate>(env));
   exports.Set("takeCertificate", Napi::Function::New<TakeCertificate>(env));
   exports.Set("createRsaCertificate", Napi::Function::New<CreateRsaCertificate>(env));

@@ -33,6 +33,13 @@ String Argument::Text(size_t max_bytes) const {
   return text;
 }
 
+weir_codec Argument::Codec() const {
+  std::array<const char *, WEIR_CODEC_COUNT> types{};
+  for (size_t i = 0; i < types.size(); i++)
+    types[i] = weir_codec_mime_type(static_cast<weir_codec>(i));
+  return OneOf<weir_codec>(types);
+}
+
 weir_bytes Argument::Bytes() const {
   napi_typedarray_type type = napi_int8_array;
   size_t size = 0;

@@ -30,6 +30,8 @@ class Argument {
   // Valid until JavaScript next runs.
   weir_bytes Bytes() const;
   weir_address Address() const;
+  // From its MIME type.
+  weir_codec Codec() const;
   Napi::Function Function() const;
   Vector<Argument> Items(size_t max_count) const;
   Id AsId() const { return static_cast<Id>(Number(0, kMaxSafeInteger)); }

@@ -22,7 +22,7 @@ CertificatePtr Generate(weir_time lifetime, unsigned rsa_bits) {
 // Each that is asked for orders one more, so a second is ready only after a burst.
 class Spares : public ReserveAllocated {
  public:
-  // As DEFAULT_LIFETIME_MS in lib/connection/rtc-certificate.ts.
+  // As DEFAULT_LIFETIME_MS in lib/connection/configuration/rtc-certificate.ts.
   static constexpr weir_time kLifetime = WEIR_SECOND * 60 * 60 * 24 * 30;
 
   // Never destroyed.

@@ -4,6 +4,7 @@
 
 #include "fields.h"
 #include "io/loop.h"
+#include "names.h"
 
 namespace weir {
 
@@ -72,10 +73,9 @@ Napi::Value ToValue(Napi::Env env, const media::VideoSource::Stats &stats) {
 }
 
 Napi::Value ToValue(Napi::Env env, const media::EncoderStats &stats, const char *implementation) {
-  static constexpr std::array kLimits{"none", "cpu", "bandwidth"};
   Fields durations(env);
-  for (size_t limit = 0; limit < kLimits.size(); limit++) {
-    durations.Set(kLimits[limit], SecondsOf(stats.limited_for[limit]));
+  for (size_t limit = 0; limit < kQualityLimitations.size(); limit++) {
+    durations.Set(kQualityLimitations[limit], SecondsOf(stats.limited_for[limit]));
   }
   auto [y, u, v] = stats.psnr_sums;
   bool has_psnr = stats.psnr_count > 0;
@@ -90,7 +90,7 @@ Napi::Value ToValue(Napi::Env env, const media::EncoderStats &stats, const char 
       .Set("totalEncodedBytesTarget", std::round(stats.target_bytes))
       .SetIf(has_psnr, "psnrSum", Fields(env).Set("y", y).Set("u", u).Set("v", v))
       .SetIf(has_psnr, "psnrMeasurements", stats.psnr_count)
-      .Set("qualityLimitationReason", kLimits[stats.limit])
+      .Set("qualityLimitationReason", kQualityLimitations[stats.limit])
       .Set("qualityLimitationDurations", durations.Set("other", 0))
       .Set("qualityLimitationResolutionChanges", stats.size_changes)
       .object();

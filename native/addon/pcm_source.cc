@@ -2,6 +2,7 @@
 
 #include "codec_pool.h"
 #include "media_stats.h"
+#include "names.h"
 #include "track.h"
 
 namespace weir {
@@ -12,7 +13,7 @@ constexpr uint32_t kMaxQueuedSamples = PCM_MAX_RATE * 600;
 media::AudioSource::Settings ReadSettings(const Argument &from) {
   Argument opus = from["opus"];
   return {ReadPcmFormat(from), from["bufferSamples"].Integer<uint32_t>(1, kMaxQueuedSamples),
-          from["overflow"].OneOf<send_policy>(std::array{"wait", "drop-oldest", "loop"}),
+          from["overflow"].OneOf<send_policy>(kOverflowPolicies),
           encoder_settings{opus["bitrate"].Integer<int>(AUDIO_MIN_BITRATE, AUDIO_MAX_BITRATE),
                            opus["complexity"].Integer<int>(0, AUDIO_MAX_COMPLEXITY),
                            opus["dtx"].Boolean(), opus["fec"].Boolean(), 0}};

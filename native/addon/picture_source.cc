@@ -11,23 +11,22 @@ namespace {
 
 // PictureEncoderSettings in lib/native/video.ts.
 media::VideoEncoder::Settings ReadEncoderSettings(Napi::Env env, const Argument &from) {
-  auto codec = from["codec"].OneOf<weir_codec>(kCodecs);
+  auto codec = from["codec"].Codec();
   const char *problem = nullptr;
   const video_codec *implementation = LoadVideo(env).find_codec(codec, &problem);
   if (!implementation) throw Napi::TypeError::New(env, problem);
-  video_constraints constraints{from["degradationPreference"].OneOf<video_preference>(std::array{
-                                    "balanced", "maintain-framerate", "maintain-resolution"}),
-                                from["scaleDownBy"].Number(1, VIDEO_MAX_SIDE),
-                                from["maxFps"].Number(1e-6, 1000),
-                                from["maxBitrate"].Number(0, 1e9),
-                                implementation->min_side,
-                                implementation->max_pixels};
+  video_constraints constraints{
+      from["degradationPreference"].OneOf<video_preference>(kDegradationPreferences),
+      from["scaleDownBy"].Number(1, VIDEO_MAX_SIDE),
+      from["maxFps"].Number(1e-6, 1000),
+      from["maxBitrate"].Number(0, 1e9),
+      implementation->min_side,
+      implementation->max_pixels};
   return {codec,
           implementation,
           from["layers"].Integer<unsigned>(1, VIDEO_MAX_LAYERS),
           from["screen"].Boolean(),
-          from["bitratePolicy"].OneOf<media::VideoEncoder::BitratePolicy>(
-              std::array{"min", "median", "max"}),
+          from["bitratePolicy"].OneOf<BitratePolicy>(kBitratePolicies),
           constraints};
 }
 

@@ -38,7 +38,7 @@ String TextOf(weir_bytes bytes) {
 
 weir_codec_settings ReadCodec(const Argument &from) {
   weir_codec_settings codec{};
-  codec.codec = from["name"].OneOf<weir_codec>(kCodecs);
+  codec.codec = from["mimeType"].Codec();
   codec.payload_type = from["payloadType"].Integer<uint8_t>(0, kMaxPayloadType);
   codec.clock_rate = from["clockRate"].Integer<uint32_t>(1000, 1000000);
   codec.rtx = from["rtxPayloadType"].IsPresent();

@@ -7,7 +7,6 @@
 #include "connection.h"
 #include "fields.h"
 #include "media_stats.h"
-#include "names.h"
 
 namespace weir {
 namespace {
@@ -40,7 +39,7 @@ Track::Track(const Napi::CallbackInfo &info) : ObjectWrap(info) {
   bool video = Argument(info[0], "kind").OneOf<bool>(std::array{"audio", "video"});
   size_t cache_bytes = 0;
   if (Argument source(info[1], "source"); source.IsPresent()) {
-    auto codec = source["codec"].OneOf<weir_codec>(kCodecs);
+    auto codec = source["codec"].Codec();
     if (codec == WEIR_CODEC_DTMF || weir_codec_is_video(codec) != video) {
       throw Napi::TypeError::New(env, "codec must be one of the track's kind");
     }

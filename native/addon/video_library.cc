@@ -36,7 +36,7 @@ const video_library &LoadVideo(Napi::Env env) {
 }
 
 video_format ReadPixelFormat(const Argument &from) {
-  return from.OneOf<video_format>(std::array{"I420", "NV12", "RGBA", "BGRA", "RGB"});
+  return from.OneOf<video_format>(kPictureFormats);
 }
 
 video_size ReadPictureSize(Napi::Env env, const Argument &from) {
@@ -54,7 +54,7 @@ weir_bytes ReadPixels(Napi::Env env, const Argument &from, video_format format, 
 
 Napi::Value FindCodecProblem(const Napi::CallbackInfo &info) {
   Napi::Env env = info.Env();
-  auto codec = Argument(info[0], "codec").OneOf<weir_codec>(kCodecs);
+  auto codec = Argument(info[0], "codec").Codec();
   const char *problem = nullptr;
   if (LoadVideo(env).find_codec(codec, &problem)) return env.Undefined();
   return Napi::String::New(env, problem);

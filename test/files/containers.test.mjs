@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
-import { opusDurationUs, OPUS_SILENCE } from '../../dist/files/common/opus.js';
+import { OPUS_SILENCE } from '../../dist/files/common/opus.js';
+import { opusDurationUs } from '../../dist/internal.js';
 import { Wav } from '../../dist/files/mux/audio-files.js';
 import { OPUS_FORMAT } from '../../dist/files/mux/container.js';
 import { Matroska } from '../../dist/files/mux/matroska.js';

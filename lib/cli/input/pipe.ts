@@ -2,13 +2,14 @@ import { once } from 'node:events';
 import { addAbortSignal, PassThrough, pipeline, type Readable } from 'node:stream';
 import { setImmediate as nextTask, setTimeout as delay } from 'node:timers/promises';
 import { FrameSplitter } from '../../api';
+import type { KnownCodec } from '../../internal';
 import type { InputSettings } from '../options/command-line';
 import type { Context } from '../runtime/terminal';
 import { playOutput, startFfmpeg } from './converted';
 import type { Input } from './input';
 import { mayCopy, plan } from './plan';
 import { probe } from './probe';
-import { DEFAULT_FPS, playRaw, RAW_CODECS, type RawFormat } from './raw';
+import { DEFAULT_FPS, playRaw, rawCodec } from './raw';
 
 /** More than ffprobe looks at. */
 const MAX_HEAD_BYTES = 6 * 1024 * 1024;
@@ -68,9 +69,8 @@ async function watchFlow(head: ReadAhead, signal: AbortSignal) {
   if (!head.complete) await delay(LOOK_MS, undefined, { signal });
   const { complete } = head;
   const later = Buffer.concat(head.chunks.slice(burst));
-  return (format: RawFormat) =>
-    complete ||
-    new FrameSplitter({ codec: RAW_CODECS[format] }).push(later).length >= RECORDED_FRAMES;
+  return ({ mimeType }: KnownCodec) =>
+    complete || new FrameSplitter({ codec: mimeType }).push(later).length >= RECORDED_FRAMES;
 }
 
 /** Whether the first bytes show, without ffprobe, that this is raw H.264 that can be copied. */
@@ -95,13 +95,14 @@ export async function openPipe(
   await Promise.race([once(stream, 'data'), once(stream, 'end')]);
   if (head.chunks.length === 0) throw new Error('Standard input is empty');
   const isRecorded = await watchFlow(head, signal);
-  const copyRaw = (format: RawFormat) => {
-    const guessed = !settings.fps && isRecorded(format) ? DEFAULT_FPS : undefined;
+  const copyRaw = (codec: KnownCodec) => {
+    const guessed = !settings.fps && isRecorded(codec) ? DEFAULT_FPS : undefined;
     if (guessed) context.terminal.note(`The input is not live, so it plays with --fps ${guessed}`);
-    return playRaw(head.replay(), format, settings.fps ?? guessed, context);
+    return playRaw(head.replay(), codec, settings.fps ?? guessed, context);
   };
 
-  if (isPlainH264(head, settings)) return copyRaw('h264');
+  const plain = isPlainH264(head, settings) && rawCodec('h264');
+  if (plain) return copyRaw(plain);
   const steps = plan(await probe(settings, signal, ({ stdin }) => head.copy.pipe(stdin)), settings);
   if (steps.raw && steps.video?.copied) return copyRaw(steps.raw);
   const ffmpeg = startFfmpeg(steps, settings, signal);

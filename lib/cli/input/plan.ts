@@ -1,8 +1,9 @@
 /** What ffmpeg copies, and what it transcodes because browsers would not play it. */
 import type { MediaFileTrack } from '../../files';
+import { KNOWN_CODECS, type KnownCodec } from '../../internal';
 import type { InputSettings } from '../options/command-line';
 import type { Probe, Stream } from './probe';
-import type { RawFormat } from './raw';
+import { rawCodec } from './raw';
 
 export interface Step {
   copied: boolean;
@@ -11,12 +12,14 @@ export interface Step {
 }
 
 export interface Plan {
-  raw?: RawFormat;
+  raw?: KnownCodec;
   video?: Step & { stream: Stream };
   audio?: Step;
 }
 
-const BROWSER_CODECS = ['h264', 'vp8', 'vp9', 'av1'];
+const BROWSER_CODECS = KNOWN_CODECS.filter((codec) => codec.playsInBrowsers).map(
+  ({ ffmpegName }) => ffmpegName,
+);
 const H264_PROFILES = ['Constrained Baseline', 'Baseline', 'Main', 'High'];
 const DEFAULT_BITRATE = 4_000_000;
 /** Full HD either way up. Few machines encode more in real time. */
@@ -105,7 +108,7 @@ export function plan(
   const audio = settings.audio ? find('audio') : undefined;
   if (!video && !audio) throw new Error(`${settings.location.name} has no audio or video to send`);
   return {
-    raw: (['h264', 'hevc'] as const).find((name) => name === format?.format_name),
+    raw: rawCodec(format?.format_name),
     video: video && {
       ...planVideo(video, settings, refused('video') && settings.video !== 'copy'),
       stream: video,

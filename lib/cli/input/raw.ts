@@ -1,14 +1,15 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { EncodedSource, FrameSplitter } from '../../api';
+import { KNOWN_CODECS, type KnownCodec } from '../../internal';
 import type { Context } from '../runtime/terminal';
 import { CACHE_BYTES, type Input } from './input';
 
 export const DEFAULT_FPS = 30;
 
-/** By ffmpeg's names. Such streams have no timestamps, so ffmpeg cannot copy them. */
-export const RAW_CODECS = { h264: 'video/H264', hevc: 'video/H265' };
-
-export type RawFormat = keyof typeof RAW_CODECS;
+/** The codec of a raw stream, by ffmpeg's name. It has no timestamps, so ffmpeg cannot copy it. */
+export function rawCodec(format: string | undefined): KnownCodec | undefined {
+  return KNOWN_CODECS.find(({ nalUnits, ffmpegName }) => nalUnits && ffmpegName === format);
+}
 
 /** A frame that is later than this sets the clock back, or those behind it would come in a flood. */
 const MAX_LATENESS_MS = 500;
@@ -18,11 +19,10 @@ const LINGER_MS = 250;
 /** Plays a stream in Annex B: at `fps`, or without it as the frames come. */
 export function playRaw(
   bytes: AsyncIterable<Buffer>,
-  format: RawFormat,
+  { mimeType: codec, ffmpegName }: KnownCodec,
   fps: number | undefined,
   { terminal, signal }: Context,
 ): Input {
-  const codec = RAW_CODECS[format];
   const source = new EncodedSource({ codec, cacheBytes: CACHE_BYTES });
   source.on('warning', ({ message }) => terminal.warn(message));
   let written = 0;
@@ -39,7 +39,7 @@ export function playRaw(
 
   return {
     tracks: [source.track],
-    treatments: [`${format} copied`],
+    treatments: [`${ffmpegName} copied`],
     async play() {
       let dueMs = -Infinity;
       for await (const frame of new FrameSplitter({ codec }).frames(bytes)) {

@@ -1,6 +1,6 @@
 import { X509Certificate } from 'node:crypto';
 import { isIP, SocketAddress } from 'node:net';
-import { MAX_LOCAL_ADDRESSES } from '../../native/binding';
+import { MAX_LOCAL_ADDRESSES } from '../../native/contract';
 import {
   checkInteger,
   MAX_UINT16,

@@ -1,9 +1,5 @@
-import {
-  MAX_CHANNELS,
-  MAX_MESSAGE_BYTES,
-  type NativeId,
-  type NativeConnection,
-} from '../../native/binding';
+import type { NativeId, NativeConnection } from '../../native/binding';
+import { MAX_CHANNELS, MAX_MESSAGE_BYTES } from '../../native/contract';
 import type { FlushResult } from '../../native/events';
 import type { ChannelSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';

@@ -1,4 +1,5 @@
-import { MAX_FLUSHES, type NativeConnection } from '../../native/binding';
+import type { NativeConnection } from '../../native/binding';
+import { MAX_FLUSHES } from '../../native/contract';
 import type { FlushResult } from '../../native/events';
 import { domError } from '../../platform/errors';
 

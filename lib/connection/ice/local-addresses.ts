@@ -1,6 +1,6 @@
 import { networkInterfaces } from 'node:os';
 import { getSystemErrorMap } from 'node:util';
-import { MAX_LOCAL_ADDRESSES } from '../../native/binding';
+import { MAX_LOCAL_ADDRESSES } from '../../native/contract';
 import { domError } from '../../platform/errors';
 import type { NetworkSettings } from '../configuration/network-settings';
 

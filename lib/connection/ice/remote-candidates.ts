@@ -1,11 +1,11 @@
 import { isIP } from 'node:net';
+import { MAX_FOUNDATION_BYTES } from '../../native/contract';
 import type { CandidateSettings } from '../../native/settings';
 import { parseCandidate } from '../../sdp/candidate';
 import type { IceCredentials } from '../../sdp/model';
 import { isMdnsName, resolveMdns } from './mdns';
 import { CANDIDATE_TYPES, PROTOCOLS } from './rtc-ice-candidate';
 
-const MAX_FOUNDATION_BYTES = 32;
 /** For one session, so that one peer cannot use up the lookups of the process. */
 const MAX_MDNS_NAMES = 32;
 

@@ -2,7 +2,7 @@
 import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
 import { rootCertificates } from 'node:tls';
-import { MAX_ICE_SERVERS } from '../../native/binding';
+import { MAX_ICE_SERVERS } from '../../native/contract';
 import type { IceServerSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';
 import type { RTCIceServer } from '../configuration/configuration';

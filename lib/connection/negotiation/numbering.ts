@@ -3,7 +3,7 @@
  * session and in every bundled section (RFC 3264 section 8.3.2, RFC 8843 section 9.1.1).
  */
 import { formatParameter } from '../../codecs/parameters';
-import { formatKey, isNamed, type SupportedCodec } from '../../codecs/supported';
+import { formatKey, isRtx, type SupportedCodec } from '../../codecs/supported';
 import type { Codec, Extension, Section } from '../../sdp/model';
 
 function range(first: number, last: number): number[] {
@@ -44,7 +44,7 @@ function rtxFor(payloadType: number | string | undefined): string {
 }
 
 function meaningOf(codec: Codec): string {
-  return isNamed(codec, 'rtx') ? rtxFor(formatParameter(codec, 'apt')) : formatKey(codec);
+  return isRtx(codec) ? rtxFor(formatParameter(codec, 'apt')) : formatKey(codec);
 }
 
 export type Numbered = Pick<Section, 'codecs' | 'extensions'>;

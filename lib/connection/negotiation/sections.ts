@@ -1,7 +1,8 @@
 /** The parts that offers and answers build their sections from. */
 import { withRepairCodecs } from '../../codecs/selection';
-import { isNamed, type SupportedCodec } from '../../codecs/supported';
-import { MAX_MESSAGE_BYTES, type NativeCertificate } from '../../native/binding';
+import { isRtx, type SupportedCodec } from '../../codecs/supported';
+import type { NativeCertificate } from '../../native/binding';
+import { MAX_MESSAGE_BYTES } from '../../native/contract';
 import { sends } from '../../sdp/direction';
 import {
   DATA_CHANNEL_FORMAT,
@@ -73,7 +74,7 @@ export function dataSection(
 
 /** Keeps one format, which the grammar needs. */
 export function rejectedSection({ kind, protocol, mid, formats, codecs, sctp }: Section): Section {
-  const codec = codecs.find((candidate) => !isNamed(candidate, 'rtx'));
+  const codec = codecs.find((candidate) => !isRtx(candidate));
   return {
     ...emptySection(kind, protocol, mid),
     rejected: true,

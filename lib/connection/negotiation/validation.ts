@@ -1,6 +1,6 @@
 /** The checks on a description before it is set (RFC 8829 section 5.8.3). They change no state. */
 import { isDeepStrictEqual } from 'node:util';
-import { MAX_ICE_CREDENTIAL_BYTES } from '../../native/binding';
+import { MAX_ICE_CREDENTIAL_BYTES } from '../../native/contract';
 import { domError, quote } from '../../platform/errors';
 import type { SdpDocument } from '../../sdp/document';
 import type { Group } from '../../sdp/groups';

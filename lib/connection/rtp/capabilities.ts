@@ -1,5 +1,6 @@
 /** Codecs as the W3C API spells them. */
-import { CODECS, EXTENSIONS, MEDIA_KINDS, RTX, type MediaKind } from '../../codecs/supported';
+import { CODECS, EXTENSIONS, RTX } from '../../codecs/supported';
+import { MEDIA_KINDS, type MediaKind } from '../../codecs/table';
 import {
   optional,
   present,

@@ -1,6 +1,6 @@
 /** The checks on a sender's encodings, for `addTransceiver` and `setParameters`. */
 import { isDeepStrictEqual } from 'node:util';
-import type { MediaKind } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import { checkRid } from '../../media/tracks/rid';
 import {
   optional,

@@ -5,9 +5,11 @@ import {
   usableExtensions,
   withRepairCodecs,
 } from '../../codecs/selection';
-import type { MediaKind, SupportedCodec, SupportedExtension } from '../../codecs/supported';
-import { MAX_CODECS, MAX_MID_BYTES, type NativeId } from '../../native/binding';
-import type { CodecName, CodecSettings, SenderSettings } from '../../native/settings';
+import type { SupportedCodec, SupportedExtension } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
+import type { NativeId } from '../../native/binding';
+import { MAX_CODECS, MAX_MID_BYTES } from '../../native/contract';
+import type { CodecSettings, SenderSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';
 import type { Section } from '../../sdp/model';
 import { describeFormat } from './capabilities';
@@ -68,7 +70,7 @@ export function negotiate(
 function codecSettings(codec: SupportedCodec): CodecSettings {
   const { payloadType, clockRate, rtxPayloadType, feedback } = codec;
   return present({
-    name: codec.name.toLowerCase() as CodecName,
+    mimeType: codec.mimeType,
     payloadType,
     clockRate,
     rtxPayloadType,

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { suitedFirst } from '../../codecs/selection';
-import { isNamed } from '../../codecs/supported';
+import { isCodec } from '../../codecs/supported';
 import type { MediaStream } from '../../media/tracks/media-stream';
 import type { Track, TrackConsumer } from '../../media/tracks/track';
 import type { SenderEvent } from '../../native/events';
@@ -107,7 +107,7 @@ export class Sender implements TrackConsumer, FeedbackListener, DtmfCarrier {
       !this.transceiver.stopping &&
       this.track !== undefined &&
       this.active &&
-      codecs.some((codec) => isNamed(codec, 'telephone-event'))
+      codecs.some((codec) => isCodec(codec, 'audio/telephone-event'))
     );
   }
 

@@ -1,4 +1,4 @@
-import type { MediaKind } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import type { Direction } from '../../sdp/direction';
 import type { Format } from '../../sdp/model';
 import type { Transport } from '../transport/transport';

@@ -1,4 +1,5 @@
-import { carriesMedia, type MediaKind } from '../../codecs/supported';
+import { carriesMedia } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import { domError, quote } from '../../platform/errors';
 import { internal } from '../../platform/interface';
 import { receives, reverse, sends, type Direction } from '../../sdp/direction';

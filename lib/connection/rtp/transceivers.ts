@@ -1,4 +1,4 @@
-import type { MediaKind } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import type { MediaStream } from '../../media/tracks/media-stream';
 import type { Track } from '../../media/tracks/track';
 import { domError } from '../../platform/errors';

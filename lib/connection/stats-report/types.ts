@@ -2,7 +2,7 @@
  * The entries of a report, with the names and units of the W3C statistics specification: times are
  * seconds, and timestamps milliseconds since 1970. What has not been measured is absent.
  */
-import type { MediaKind } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import type { VideoEncoderStats } from '../../media/tracks/encoder-stats';
 import type { Loudness, NativePlayoutStats } from '../../native/audio';
 import type {

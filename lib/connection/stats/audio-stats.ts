@@ -1,5 +1,5 @@
 /** The members that exist only while audio is encoded or decoded here. */
-import { isNamed } from '../../codecs/supported';
+import { isCodec } from '../../codecs/supported';
 import { PcmTrackSource } from '../../media/sources/audio/pcm-track-source';
 import type { Track } from '../../media/tracks/track';
 import type { NativeReceiverStats } from '../../native/stats';
@@ -19,7 +19,9 @@ export function describeLoudness(track: Track) {
 
 export function describeEncoder(track: Track | undefined, codec: Format | undefined) {
   const source = codec && sourceStats(track);
-  return source && { targetBitrate: isNamed(codec, 'opus') ? source.opusBitrate : G711_BITRATE };
+  return (
+    source && { targetBitrate: isCodec(codec, 'audio/opus') ? source.opusBitrate : G711_BITRATE }
+  );
 }
 
 /** Adds the `media-playout` entry, and returns what `inbound-rtp` gains. */

@@ -7,10 +7,16 @@ import {
   type InputAudioTrack,
   type InputTrack,
   type InputVideoTrack,
-  type MediaCodec,
   type Rotation,
 } from 'mediabunny';
-import { checkBytes, h264Format, profileOf, type MediaKind } from '../../internal';
+import {
+  checkBytes,
+  h264Format,
+  KNOWN_CODECS,
+  MAX_PAYLOAD_BYTES,
+  profileOf,
+  type MediaKind,
+} from '../../internal';
 import { MediaFileError, type MediaFileTrack } from '../common/media-file-error';
 import { reasonOf } from '../common/paths';
 import type { ByteSource } from '../demux/byte-source';
@@ -19,18 +25,7 @@ import { isPcm, PcmDecoder } from './pcm-decoder';
 const PROBED_FILE_PACKETS = 300;
 /** Each of them delays the start of a live stream. */
 const PROBED_STREAM_PACKETS = 5;
-const MAX_OPUS_PACKET_BYTES = 1100;
 const MAX_CHANNELS = 2;
-
-/** The MIME types of the codecs that WebRTC carries, by mediabunny's names for them. */
-const MIME_TYPES: Partial<Record<MediaCodec, string>> = {
-  avc: 'video/H264',
-  hevc: 'video/H265',
-  vp8: 'video/VP8',
-  vp9: 'video/VP9',
-  av1: 'video/AV1',
-  opus: 'audio/opus',
-};
 
 export interface FoundTrack {
   info: MediaFileTrack;
@@ -77,8 +72,8 @@ function audioProblem(config: AudioDecoderConfig, probed: EncodedPacket[], pcm?:
   const { codec, numberOfChannels, sampleRate } = config;
   if (numberOfChannels > MAX_CHANNELS) return `has ${numberOfChannels} channels`;
   if (isPcm(codec)) return pcm ? undefined : `has a sample rate of ${sampleRate} Hz`;
-  const tooLarge = probed.some(({ byteLength }) => byteLength > MAX_OPUS_PACKET_BYTES);
-  return tooLarge ? `has packets of more than ${MAX_OPUS_PACKET_BYTES} bytes` : undefined;
+  const tooLarge = probed.some(({ byteLength }) => byteLength > MAX_PAYLOAD_BYTES);
+  return tooLarge ? `has packets of more than ${MAX_PAYLOAD_BYTES} bytes` : undefined;
 }
 
 async function inspectTrack(
@@ -88,16 +83,17 @@ async function inspectTrack(
 ) {
   const name = await track.getCodec();
   const id = name ?? String(await track.getInternalCodecId()).replace(/[^\w./-]/g, '');
-  const info: MediaFileTrack = { kind, codec: (name && MIME_TYPES[name]) ?? `${kind}/${id}` };
+  const known = KNOWN_CODECS.find(({ container }) => container?.name === name);
+  const info: MediaFileTrack = { kind, codec: known?.mimeType ?? `${kind}/${id}` };
   const found: FoundTrack = { info, track, packets: new EncodedPacketSink(track) };
-  const config = name && (name in MIME_TYPES || isPcm(name)) && (await track.getDecoderConfig());
+  const config = name && (known || isPcm(name)) && (await track.getDecoderConfig());
   if (!config) return { ...found, info: { ...info, problem: 'is not a codec of WebRTC' } };
 
   const probed = await probe(found.packets, count);
   if (count > 0 && probed.length === 0) return undefined;
   found.first = probed[0];
   if (track.isVideoTrack()) found.rotation = await track.getRotation();
-  if (config.description && (name === 'avc' || name === 'hevc')) {
+  if (config.description && known?.nalUnits) {
     found.parameterSets = checkBytes(config.description, 'the decoder configuration');
   }
   const isAudio = 'sampleRate' in config;

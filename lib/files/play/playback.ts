@@ -1,5 +1,5 @@
+import { opusDurationUs } from '../../internal';
 import type { EncodedPacket } from 'mediabunny';
-import { opusDurationUs } from '../common/opus';
 import { awaitDelivery, nowUs, sleepUntil } from '../common/time';
 import type { ByteSource } from '../demux/byte-source';
 import type { FoundTrack } from './inspect';

@@ -1,6 +1,7 @@
 /** Write a file's packets to the source of each played track. */
+import { opusDurationUs } from '../../internal';
 import { AudioSource, EncodedSource, type MediaClock } from '../../api';
-import { OPUS_MIN_GAP_US, OPUS_SILENCE, OPUS_SILENCE_US, opusDurationUs } from '../common/opus';
+import { OPUS_MIN_GAP_US, OPUS_SILENCE, OPUS_SILENCE_US } from '../common/opus';
 import { reasonOf } from '../common/paths';
 import { nowUs } from '../common/time';
 import type { Warn } from '../common/warnings';

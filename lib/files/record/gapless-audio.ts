@@ -1,4 +1,5 @@
-import { OPUS_MIN_GAP_US, OPUS_SILENCE, opusDurationUs } from '../common/opus';
+import { opusDurationUs } from '../../internal';
+import { OPUS_MIN_GAP_US, OPUS_SILENCE } from '../common/opus';
 import type { CapturedFrame } from './capture';
 import type { PcmLayout, Sample } from '../mux/container';
 

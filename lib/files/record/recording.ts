@@ -1,3 +1,4 @@
+import { KNOWN_CODECS } from '../../internal';
 import { EncodedPacketSink } from 'mediabunny';
 import type { MediaKind } from '../../internal';
 import { MediaFileError } from '../common/media-file-error';
@@ -20,7 +21,6 @@ import { GaplessAudio } from './gapless-audio';
 import { describeVideo, storedForm } from './video-format';
 
 const MAX_BATCH_SAMPLES = 256;
-const WEBM_VIDEO = ['vp8', 'vp9', 'av1'];
 
 export interface RecordingSettings {
   format: 'mp4' | 'webm' | 'mkv' | 'ogg' | 'wav';
@@ -110,7 +110,11 @@ export class Recording {
     if (format === 'ogg') return new Ogg(file);
     const layout = { video: this.#video?.format, audio: hasAudio ? OPUS_FORMAT : undefined };
     if (format === 'mp4') return Mp4.create(file, layout);
-    const fitsWebm = !layout.video || WEBM_VIDEO.includes(layout.video.codec);
+    const fitsWebm =
+      !layout.video ||
+      KNOWN_CODECS.some(
+        ({ container }) => container?.inWebm && container.name === layout.video?.codec,
+      );
     if (format === 'webm' && !fitsWebm) {
       warn('container-changed', `WebM cannot hold ${this.#video?.codec}, so the file is Matroska`);
     }

@@ -6,53 +6,20 @@ import {
   MpegTsOutputFormat,
   type OutputFormat,
   type Rotation,
-  type VideoCodec,
 } from 'mediabunny';
+import { codecOfMimeType, pictureSizeOf, toLengthPrefixed } from '../../internal';
 import { demux } from '../demux/byte-source';
 import type { CapturedFrame } from './capture';
-import { muxExample, uint, type VideoFormat } from '../mux/container';
-import { av1Size, vp8Size, vp9Size, type PictureSize } from './picture-size';
+import { muxExample, type VideoFormat } from '../mux/container';
 
-const START_CODE = Buffer.from([0, 0, 1]);
-const TEMPORAL_DELIMITER = 0x1200;
-
-function withLengths(frame: Buffer): Buffer {
-  const parts: Buffer[] = [];
-  for (let at = frame.indexOf(START_CODE); at >= 0;) {
-    const start = at + START_CODE.length;
-    at = frame.indexOf(START_CODE, start);
-    let end = at < 0 ? frame.length : at;
-    while (end > start && frame[end - 1] === 0) end--;
-    if (end > start) parts.push(uint(end - start, 4), frame.subarray(start, end));
-  }
-  return Buffer.concat(parts);
-}
-
-function withoutDelimiter(frame: Buffer): Buffer {
-  return frame.length > 2 && frame.readUInt16BE() === TEMPORAL_DELIMITER
-    ? frame.subarray(2)
-    : frame;
-}
-
-interface StoredCodec {
-  name: VideoCodec;
-  /** Any valid codec string. The true one is read from the keyframe. */
-  guess: string;
-  size?: (keyFrame: Buffer) => PictureSize;
-  toStored?: (frame: Buffer) => Buffer;
-}
+const AV1_TEMPORAL_DELIMITER = 0x1200;
 
 /** Parameter sets stay in the frames, which is what lets the size change. */
-const CODECS: Partial<Record<string, StoredCodec>> = {
-  'video/H264': { name: 'avc', guess: 'avc1.42e01f', toStored: withLengths },
-  'video/H265': { name: 'hevc', guess: 'hev1.1.6.L93', toStored: withLengths },
-  'video/VP8': { name: 'vp8', guess: 'vp8', size: vp8Size },
-  'video/VP9': { name: 'vp9', guess: 'vp09.00.10.08', size: vp9Size },
-  'video/AV1': { name: 'av1', guess: 'av01.0.00M.08', size: av1Size, toStored: withoutDelimiter },
-};
-
 export function storedForm({ codec, data }: CapturedFrame): Buffer {
-  return CODECS[codec]?.toStored?.(data) ?? data;
+  if (codecOfMimeType(codec)?.nalUnits) return toLengthPrefixed(data);
+  const isDelimited =
+    codec === 'video/AV1' && data.length > 2 && data.readUInt16BE() === AV1_TEMPORAL_DELIMITER;
+  return isDelimited ? data.subarray(2) : data;
 }
 
 /** mediabunny does not export its bitstream parsers, but runs them on what it writes and reads. */
@@ -66,12 +33,18 @@ async function roundTrip(format: OutputFormat, video: VideoFormat): Promise<Vide
 
 /** Rejects if the keyframe cannot be understood. */
 export async function describeVideo(keyFrame: CapturedFrame): Promise<VideoFormat> {
-  const codec = CODECS[keyFrame.codec];
-  if (!codec) throw new Error(`no container holds ${keyFrame.codec}`);
-  const size = codec.size?.(keyFrame.data) ?? { codedWidth: 1, codedHeight: 1 };
-  const decoderConfig: VideoDecoderConfig = { codec: codec.guess, ...size };
-  const format = { codec: codec.name, decoderConfig, example: keyFrame.data };
-  if (codec.size) {
+  const codec = codecOfMimeType(keyFrame.codec);
+  const { name, codecString = '' } = codec?.container ?? {};
+  if (!codec || !name || name === 'opus') throw new Error(`no container holds ${keyFrame.codec}`);
+  const size = pictureSizeOf(codec.mimeType, keyFrame.data);
+  if (!size) throw new Error('its header makes no sense');
+  const decoderConfig: VideoDecoderConfig = {
+    codec: codecString,
+    codedWidth: size.width,
+    codedHeight: size.height,
+  };
+  const format = { codec: name, decoderConfig, example: keyFrame.data };
+  if (!codec.nalUnits) {
     const matroska = new MkvOutputFormat({ appendOnly: true });
     format.decoderConfig = await roundTrip(matroska, format);
   } else {

@@ -1,5 +1,13 @@
 /** Checks what users say about their audio. */
 import type { PcmFormat, PcmSourceSettings } from '../../native/audio';
+import {
+  MAX_AUDIO_CHANNELS,
+  MAX_OPUS_BITRATE,
+  MAX_OPUS_COMPLEXITY,
+  MAX_SAMPLE_RATE,
+  MIN_OPUS_BITRATE,
+  MIN_SAMPLE_RATE,
+} from '../../native/contract';
 import { checkBoolean, checkInteger, toDictionary, toEnum } from '../../platform/arguments';
 import type { OpusOptions, PcmOptions } from './pcm';
 
@@ -11,8 +19,8 @@ const DEFAULT_COMPLEXITY = 5;
 export function checkPcmFormat(options: PcmOptions): PcmFormat {
   const { sampleRate = 48_000, channels = 1, format = 's16' } = options;
   return {
-    sampleRate: checkInteger(sampleRate, 8000, 48_000, 'sampleRate'),
-    channels: checkInteger(channels, 1, 2, 'channels'),
+    sampleRate: checkInteger(sampleRate, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE, 'sampleRate'),
+    channels: checkInteger(channels, 1, MAX_AUDIO_CHANNELS, 'channels'),
     format: toEnum(format, ['s16', 'f32'], 'format'),
   };
 }
@@ -25,8 +33,8 @@ export function checkOpus(channels: number, options?: OpusOptions): PcmSourceSet
     fec = true,
   } = toDictionary(options, 'opus');
   return {
-    bitrate: checkInteger(bitrate, 6000, 320_000, 'opus.bitrate'),
-    complexity: checkInteger(complexity, 0, 10, 'opus.complexity'),
+    bitrate: checkInteger(bitrate, MIN_OPUS_BITRATE, MAX_OPUS_BITRATE, 'opus.bitrate'),
+    complexity: checkInteger(complexity, 0, MAX_OPUS_COMPLEXITY, 'opus.complexity'),
     dtx: checkBoolean(dtx, 'opus.dtx'),
     fec: checkBoolean(fec, 'opus.fec'),
   };

@@ -1,10 +1,6 @@
 /** Checks what users say about their pictures. */
-import {
-  MAX_PICTURE_PIXELS,
-  MAX_PICTURE_SIDE,
-  type PictureLayout,
-  type PictureSize,
-} from '../../native/video';
+import type { PictureLayout, PictureSize } from '../../native/video';
+import { MAX_PICTURE_PIXELS, MAX_PICTURE_SIDE } from '../../native/contract';
 import { checkBytes, checkInteger, toEnum } from '../../platform/arguments';
 import { expected } from '../../platform/errors';
 import type { PictureInit, PixelFormat } from './picture';

@@ -1,4 +1,4 @@
-import type { MediaKind } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import type { NativeTrack } from '../../native/binding';
 
 /** A sender or a reader. */

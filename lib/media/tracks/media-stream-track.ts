@@ -1,6 +1,6 @@
 import type { PcmFrame, PcmReaderOptions, SampleFormat } from '../formats/pcm';
 import { openPcmQueue } from '../readers/pcm-queue';
-import type { MediaKind } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import { toText } from '../../platform/arguments';
 import { TypedEventTarget, type EventHandler } from '../../platform/event-target';
 import { defineEventTarget } from '../../platform/events';

@@ -1,4 +1,4 @@
-import type { MediaKind } from '../../codecs/supported';
+import type { MediaKind } from '../../codecs/table';
 import { addon } from '../../native/addon';
 import type { NativeConnection, NativeTrack } from '../../native/binding';
 import { domError, quote } from '../../platform/errors';

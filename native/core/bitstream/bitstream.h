@@ -15,13 +15,8 @@ typedef struct picture_format {
   uint8_t extra_slice_header_bits;
 } picture_format;
 
-// Returns whether the frame states its size, as every keyframe does, and so does a VP9 frame that
-// changes it. What it does not state is left as it was, so `format` can follow a stream.
-bool bitstream_picture_format(weir_codec codec, weir_bytes frame, picture_format *format);
 // The largest width and height that any part of a VP8 or VP9 frame states, shown or not, or 0.
 void vpx_read_largest_size(weir_codec codec, weir_bytes frame, uint32_t *width, uint32_t *height);
-// Whether an H.264 or H.265 picture may be shown before one that came earlier.
-bool bitstream_is_b_frame(weir_codec codec, weir_bytes frame, const picture_format *format);
 // Whether an H.264 SEI unit says that decoding can start at its picture (§D.2.8).
 bool bitstream_has_recovery_point(weir_bytes unit);
 

@@ -1,4 +1,4 @@
-// Each codec's part of bitstream.h. One that returns false may have spoilt `format`.
+// Each codec's readers, for its payload_format.
 #ifndef WEIR_BITSTREAM_CODECS_H
 #define WEIR_BITSTREAM_CODECS_H
 
@@ -11,7 +11,7 @@ bool av1_read_format(weir_bytes frame, picture_format *format);
 bool h264_read_format(weir_bytes frame, picture_format *format);
 bool h265_read_format(weir_bytes frame, picture_format *format);
 
-bool h264_is_b_frame(weir_bytes frame);
+bool h264_is_b_frame(weir_bytes frame, const picture_format *format);
 bool h265_is_b_frame(weir_bytes frame, const picture_format *format);
 
 // Returns false for a size that no picture has.

@@ -89,7 +89,8 @@ bool h264_read_format(weir_bytes frame, picture_format *format) {
 }
 
 // §7.3.3
-bool h264_is_b_frame(weir_bytes frame) {
+bool h264_is_b_frame(weir_bytes frame, const picture_format *format) {
+  (void)format;
   bit_reader bits;
   if (!find_unit(frame, NAL_SLICE, &bits)) return false;
   skip_golombs(&bits, 1);  // first_mb_in_slice

@@ -60,6 +60,8 @@ static inline weir_bytes weir_frame_bytes(const weir_frame *frame) {
 
 const char *weir_codec_mime_type(weir_codec codec);
 bool weir_codec_is_video(weir_codec codec);
+// 0 for DTMF, which has that of the audio beside it.
+uint32_t weir_codec_clock_rate(weir_codec codec);
 
 // Turns what an encoder wrote into frames: checks it, finds keyframes and evens out audio timing.
 typedef struct weir_ingest weir_ingest;

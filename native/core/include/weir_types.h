@@ -28,18 +28,20 @@ enum {
   WEIR_MAX_SOURCES = 32,
 };
 
-typedef enum weir_codec {
-  WEIR_CODEC_OPUS,
-  WEIR_CODEC_PCMU,
-  WEIR_CODEC_PCMA,
-  WEIR_CODEC_DTMF,
-  WEIR_CODEC_VP8,
-  WEIR_CODEC_H264,
-  WEIR_CODEC_VP9,
-  WEIR_CODEC_AV1,
-  WEIR_CODEC_H265,
-  WEIR_CODEC_COUNT,
-} weir_codec;
+// Every codec, with the payload_format in payload/ that describes it.
+#define WEIR_CODECS(X) \
+  X(OPUS, opus_format) \
+  X(PCMU, pcmu_format) \
+  X(PCMA, pcma_format) \
+  X(DTMF, dtmf_format) \
+  X(VP8, vp8_format)   \
+  X(H264, h264_format) \
+  X(VP9, vp9_format)   \
+  X(AV1, av1_format)   \
+  X(H265, h265_format)
+
+#define WEIR_CODEC_ENUMERATOR(name, format) WEIR_CODEC_##name,
+typedef enum weir_codec { WEIR_CODECS(WEIR_CODEC_ENUMERATOR) WEIR_CODEC_COUNT } weir_codec;
 
 typedef enum weir_protocol { WEIR_UDP, WEIR_TCP, WEIR_TLS } weir_protocol;
 

@@ -67,3 +67,5 @@ const payload_format pcma_format = {.mime_type = "audio/PCMA",
                                     .import = import_g711,
                                     .next_payload = packetize_g711,
                                     .duration_ticks = g711_duration};
+// Senders make its packets themselves (rtp/dtmf.c).
+const payload_format dtmf_format = {.mime_type = "audio/telephone-event"};

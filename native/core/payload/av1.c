@@ -1,5 +1,6 @@
 // The Alliance for Open Media's RTP payload format for AV1. A frame is a temporal unit in the
 // low-overhead form: a delimiter, then OBUs that each have their size.
+#include "bitstream/codecs.h"
 #include "bitstream/obu.h"
 #include "payload/format.h"
 #include "weir_frames.h"
@@ -201,4 +202,5 @@ const payload_format av1_format = {.mime_type = "video/AV1",
                                    .import = import,
                                    .next_payload = next_payload,
                                    .append = append,
-                                   .finish = finish};
+                                   .finish = finish,
+                                   .read_picture_format = av1_read_format};

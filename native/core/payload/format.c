@@ -3,15 +3,10 @@
 #include "base/util.h"
 #include "weir_frames.h"
 
-static const payload_format dtmf_format = {.mime_type = "audio/telephone-event"};
+#define FORMAT_ENTRY(name, format) [WEIR_CODEC_##name] = &(format),
 
 const payload_format *payload_format_of(weir_codec codec) {
-  static const payload_format *const formats[WEIR_CODEC_COUNT] = {
-      [WEIR_CODEC_OPUS] = &opus_format, [WEIR_CODEC_PCMU] = &pcmu_format,
-      [WEIR_CODEC_PCMA] = &pcma_format, [WEIR_CODEC_DTMF] = &dtmf_format,
-      [WEIR_CODEC_VP8] = &vp8_format,   [WEIR_CODEC_H264] = &h264_format,
-      [WEIR_CODEC_VP9] = &vp9_format,   [WEIR_CODEC_AV1] = &av1_format,
-      [WEIR_CODEC_H265] = &h265_format};
+  static const payload_format *const formats[] = {WEIR_CODECS(FORMAT_ENTRY)};
   return formats[codec];
 }
 
@@ -20,6 +15,22 @@ const char *weir_codec_mime_type(weir_codec codec) {
 }
 bool weir_codec_is_video(weir_codec codec) {
   return payload_format_of(codec)->video;
+}
+uint32_t weir_codec_clock_rate(weir_codec codec) {
+  return payload_format_of(codec)->clock_rate;
+}
+
+bool payload_picture_format(weir_codec codec, weir_bytes frame, picture_format *format) {
+  const payload_format *payload = payload_format_of(codec);
+  picture_format stated = *format;
+  if (!payload->read_picture_format || !payload->read_picture_format(frame, &stated)) return false;
+  *format = stated;
+  return true;
+}
+
+bool payload_is_b_frame(weir_codec codec, weir_bytes frame, const picture_format *format) {
+  const payload_format *payload = payload_format_of(codec);
+  return payload->is_b_frame && payload->is_b_frame(frame, format);
 }
 
 void parameter_sets_release(parameter_sets *parameters) {

@@ -3,7 +3,8 @@
 #define WEIR_PAYLOAD_FORMAT_H
 
 #include "base/cursor.h"
-#include "weir_frames.h"
+#include "bitstream/bitstream.h"
+#include "weir_bitstream.h"
 
 // One packet's payload: a few bytes of the format's own, then a part of the frame.
 typedef struct rtp_payload {
@@ -79,15 +80,25 @@ typedef struct payload_format {
   // For video. Sets `key`, and may replace the frame, with NULL if it holds no picture. Returns
   // false if it is incomplete.
   bool (*finish)(assembly *partial, parameter_sets *parameters);
+  // For video. Returns whether the frame states its size. If not, it may have spoilt `format`.
+  bool (*read_picture_format)(weir_bytes frame, picture_format *format);
+  // For those that have B-frames.
+  bool (*is_b_frame)(weir_bytes frame, const picture_format *format);
+  // For those that have NAL units.
+  weir_nal_position (*nal_position)(const uint8_t start[WEIR_NAL_POSITION_BYTES]);
 } payload_format;
 
 const payload_format *payload_format_of(weir_codec codec);
+// Returns whether the frame states its size, as every keyframe does, and so does a VP9 frame that
+// changes it. What it does not state is left as it was, so `format` can follow a stream.
+bool payload_picture_format(weir_codec codec, weir_bytes frame, picture_format *format);
+// Whether the picture may be shown before one that came earlier.
+bool payload_is_b_frame(weir_codec codec, weir_bytes frame, const picture_format *format);
 void parameter_sets_release(parameter_sets *parameters);
 
 // For the formats themselves:
-extern const payload_format opus_format, pcmu_format, pcma_format, vp8_format, vp9_format,
-    av1_format;
-extern const payload_format h264_format, h265_format;
+#define DECLARE_FORMAT(name, format) extern const payload_format format;
+WEIR_CODECS(DECLARE_FORMAT)
 // Takes the next share of the unit. Shares are equal, but for a smaller last one, so that a frame's
 // packets can leave in one system call.
 void packetizer_take_share(packetizer *cursor, rtp_payload *out);

@@ -1,6 +1,22 @@
 // H.264 and H.265: their NAL unit types, and their records in ISO 14496-15.
-#include "bitstream/bitstream.h"
+#include "bitstream/codecs.h"
 #include "payload/h26x.h"
+
+// The top bit after a slice's NAL header is set in the first slice of a picture.
+static weir_nal_position slice_position(uint8_t after_header) {
+  return after_header & 0x80 ? WEIR_NAL_FIRST_SLICE : WEIR_NAL_LATER_SLICE;
+}
+
+// H.264 §7.4.1.2.3.
+static weir_nal_position h264_nal_position(const uint8_t start[WEIR_NAL_POSITION_BYTES]) {
+  enum { SLICE = 1, PARTITION_A = 2, IDR = 5, SEI = 6, PPS = 8, DELIMITER = 9 };
+  enum { FIRST_EXTENSION = 14, LAST_EXTENSION = 18 };
+  unsigned type = start[0] & 0x1f;
+  if (type == SLICE || type == PARTITION_A || type == IDR) return slice_position(start[1]);
+  if (type == DELIMITER) return WEIR_NAL_DELIMITER;
+  bool prefix = (type >= SEI && type <= PPS) || (type >= FIRST_EXTENSION && type <= LAST_EXTENSION);
+  return prefix ? WEIR_NAL_PREFIX : WEIR_NAL_SUFFIX;
+}
 
 static unit_role h264_role_of(unsigned type) {
   enum { SLICE = 1, IDR = 5, SPS = 7, PPS = 8, DELIMITER = 9, FILLER = 12, FIRST_OF_RTP = 24 };
@@ -16,6 +32,19 @@ static bool read_avcc(reader *in, weir_frame **annex_b) {
   if (!h26x_read_units(in, sequence_sets, annex_b)) return false;
   size_t picture_sets = read_u8(in);
   return h26x_read_units(in, picture_sets, annex_b);
+}
+
+// H.265 §7.4.2.4.4.
+static weir_nal_position h265_nal_position(const uint8_t start[WEIR_NAL_POSITION_BYTES]) {
+  enum { VPS = 32, DELIMITER = 35, PREFIX_SEI = 39, FIRST_RESERVED = 41, LAST_RESERVED = 44 };
+  unsigned type = start[0] >> 1 & 0x3f;
+  bool base_layer = (start[0] & 1) == 0 && start[1] >> 3 == 0;
+  if (!base_layer) return WEIR_NAL_SUFFIX;
+  if (type < VPS) return slice_position(start[2]);
+  if (type == DELIMITER) return WEIR_NAL_DELIMITER;
+  bool prefix =
+      type < DELIMITER || type == PREFIX_SEI || (type >= FIRST_RESERVED && type <= LAST_RESERVED);
+  return prefix ? WEIR_NAL_PREFIX : WEIR_NAL_SUFFIX;
 }
 
 static unit_role h265_role_of(unsigned type) {
@@ -85,7 +114,10 @@ static const h26x_syntax h265 = {
                                           .read_parameters = syntax##_read_parameters,             \
                                           .next_payload = syntax##_next_payload,                   \
                                           .append = syntax##_append,                               \
-                                          .finish = syntax##_finish}
+                                          .finish = syntax##_finish,                               \
+                                          .read_picture_format = syntax##_read_format,             \
+                                          .is_b_frame = syntax##_is_b_frame,                       \
+                                          .nal_position = syntax##_nal_position}
 
 DEFINE_FORMAT(h264, "video/H264");
 DEFINE_FORMAT(h265, "video/H265");

@@ -43,7 +43,7 @@ const char *weir_ingest_set_parameters(weir_ingest *ingest, weir_bytes bytes) {
   if (error) return error;
   const weir_frame *sequence_set = ingest->parameters.of_kind[SEQUENCE_SET];
   if (sequence_set)
-    bitstream_picture_format(ingest->codec, weir_frame_bytes(sequence_set), &ingest->picture);
+    payload_picture_format(ingest->codec, weir_frame_bytes(sequence_set), &ingest->picture);
   return NULL;
 }
 
@@ -76,7 +76,7 @@ static int64_t place_sound(weir_ingest *ingest, const weir_frame *frame, int64_t
 // A viewer takes two pictures with one RTP timestamp for one, and drops a picture that lies before
 // the last. So only a B-frame may step back, and jitter may not.
 static int64_t place_picture(weir_ingest *ingest, const weir_frame *frame, int64_t ticks) {
-  bool b_frame = bitstream_is_b_frame(ingest->codec, weir_frame_bytes(frame), &ingest->picture);
+  bool b_frame = payload_is_b_frame(ingest->codec, weir_frame_bytes(frame), &ingest->picture);
   ingest->saw_b_frame |= b_frame;
   if (ingest->frames == 0) return ingest->latest_ticks = ticks;
   if (b_frame && ticks < ingest->latest_ticks) return ticks;
@@ -92,7 +92,7 @@ const char *weir_ingest_frame(weir_ingest *ingest, weir_bytes bytes, weir_time t
   weir_frame *made = *frame;
   if (!made) return error;
 
-  bitstream_picture_format(ingest->codec, weir_frame_bytes(made), &ingest->picture);
+  payload_picture_format(ingest->codec, weir_frame_bytes(made), &ingest->picture);
   int64_t given = ticks_of(timestamp, format->clock_rate);
   if (!format->video && has_drifted_ahead(ingest, given, format->clock_rate)) {
     weir_frame_unref(made);

@@ -1,5 +1,6 @@
 // RFC 7741
 #include "base/cursor.h"
+#include "bitstream/codecs.h"
 #include "payload/format.h"
 #include "weir_frames.h"
 
@@ -73,4 +74,5 @@ const payload_format vp8_format = {.mime_type = "video/VP8",
                                    .import = import,
                                    .next_payload = next_payload,
                                    .append = append,
-                                   .finish = finish};
+                                   .finish = finish,
+                                   .read_picture_format = vp8_read_format};

@@ -1,6 +1,7 @@
 // RFC 9628. We send temporal layers only. The spatial layers of a received picture become one
 // superframe.
 #include "base/cursor.h"
+#include "bitstream/codecs.h"
 #include "payload/format.h"
 #include "weir_frames.h"
 
@@ -124,4 +125,5 @@ const payload_format vp9_format = {.mime_type = "video/VP9",
                                    .import = import,
                                    .next_payload = next_payload,
                                    .append = append,
-                                   .finish = finish};
+                                   .finish = finish,
+                                   .read_picture_format = vp9_read_format};

@@ -32,7 +32,7 @@ static void count_frame(rtp_stream *stream) {
 
 static void measure_picture(rtp_stream *stream, weir_frame *frame) {
   const picture_format *format = &stream->format;
-  bitstream_picture_format(frame->codec, weir_frame_bytes(frame), &stream->format);
+  payload_picture_format(frame->codec, weir_frame_bytes(frame), &stream->format);
   frame->width = format->width;
   frame->height = format->height;
   frame->bit_depth = format->bit_depth;

@@ -89,8 +89,8 @@ static void receive(weir_codec codec, const fuzz_step *step, bool last) {
 
 // On the bytes as they came, since a frame's block has room to spare that would hide an overrun.
 static void read_bitstream(weir_codec codec, weir_bytes bytes) {
-  bitstream_picture_format(codec, bytes, &codecs[codec].format);
-  bitstream_is_b_frame(codec, bytes, &codecs[codec].format);
+  payload_picture_format(codec, bytes, &codecs[codec].format);
+  payload_is_b_frame(codec, bytes, &codecs[codec].format);
   bitstream_has_recovery_point(bytes);
   if (codec < WEIR_CODEC_VP8 || codec > WEIR_CODEC_VP9) return;
   if (!codecs[codec].inspector)

@@ -1,5 +1,5 @@
 // Headers as real encoders write them, read by us and by ffprobe.
-#include "bitstream/bitstream.h"
+#include "payload/format.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,7 +42,7 @@ static void check_damaged(weir_codec codec, weir_bytes frame, picture_format who
   bool stated = false;
   for (size_t size = 0; size <= frame.size; size++) {
     picture_format format = {0};
-    stated = bitstream_picture_format(codec, bytes_of(frame.data, size), &format);
+    stated = payload_picture_format(codec, bytes_of(frame.data, size), &format);
     CHECK(same(format, stated ? whole : (picture_format){0}));
   }
   CHECK(stated);
@@ -50,9 +50,9 @@ static void check_damaged(weir_codec codec, weir_bytes frame, picture_format who
     size_t size = 0;
     uint8_t *spoilt = mutated(frame, &size);
     picture_format format = {0};
-    if (bitstream_picture_format(codec, bytes_of(spoilt, size), &format))
+    if (payload_picture_format(codec, bytes_of(spoilt, size), &format))
       CHECK(format.width > 0 && format.height > 0);
-    bitstream_is_b_frame(codec, bytes_of(spoilt, size), &format);
+    payload_is_b_frame(codec, bytes_of(spoilt, size), &format);
     bitstream_has_recovery_point(bytes_of(spoilt, size));
     free(spoilt);
   }
@@ -65,7 +65,7 @@ static void check(weir_codec codec, const char *encoder, sample given, unsigned 
   weir_bytes frame = bytes_of(output.data + skipped, output.size - skipped);
 
   picture_format format = {0};
-  CHECK(bitstream_picture_format(codec, frame, &format));
+  CHECK(payload_picture_format(codec, frame, &format));
   CHECK_EQUAL(format.width, strtol(text, &text, 10));
   CHECK_EQUAL(format.height, strtol(text + 1, &text, 10));
   text[strcspn(text, "\n")] = 0;
@@ -110,7 +110,7 @@ TEST(av1_sizes_agree_with_ffprobe) {
 
 static void check_size(weir_codec codec, const char *hex, unsigned width, unsigned height) {
   picture_format format = {0};
-  CHECK(bitstream_picture_format(codec, from_hex(hex), &format) == (width > 0));
+  CHECK(payload_picture_format(codec, from_hex(hex), &format) == (width > 0));
   CHECK_EQUAL(format.width, width);
   CHECK_EQUAL(format.height, height);
 }
@@ -139,6 +139,6 @@ TEST(the_largest_vp9_size_counts_a_hidden_layer) {
 
 TEST(an_h265_b_slice_is_a_b_frame_only_in_a_stream_that_may_reorder) {
   weir_bytes frame = from_hex("00000001 0201 e024");
-  CHECK(bitstream_is_b_frame(WEIR_CODEC_H265, frame, &(picture_format){.may_reorder = true}));
-  CHECK(!bitstream_is_b_frame(WEIR_CODEC_H265, frame, &(picture_format){0}));
+  CHECK(payload_is_b_frame(WEIR_CODEC_H265, frame, &(picture_format){.may_reorder = true}));
+  CHECK(!payload_is_b_frame(WEIR_CODEC_H265, frame, &(picture_format){0}));
 }

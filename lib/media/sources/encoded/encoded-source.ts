@@ -1,13 +1,6 @@
 import { EncodedTrackSource } from './encoded-track-source';
 import { checkWriteOptions, type EncodedWriteOptions } from './write-options';
-import {
-  carriesMedia,
-  CODECS,
-  isNamed,
-  MEDIA_KINDS,
-  type MediaKind,
-} from '../../../codecs/supported';
-import type { SourceSettings } from '../../../native/binding';
+import { codecOfMimeType, KNOWN_CODECS, type KnownCodec } from '../../../codecs/table';
 import type { TrackEvent } from '../../../native/events';
 import {
   checkBytes,
@@ -24,7 +17,6 @@ import { defineEventTarget, fireWith } from '../../../platform/events';
 import { internal } from '../../../platform/interface';
 import { queueTask } from '../../../platform/tasks';
 import type { WarningEvent } from '../../../platform/warning-event';
-import type { Format } from '../../../sdp/model';
 import { toBitratePolicy, type BitratePolicy } from '../bitrate-policy';
 import { MediaClock } from '../media-clock';
 import type { MediaStreamTrack } from '../../tracks/media-stream-track';
@@ -71,19 +63,17 @@ export interface EncodedSourceEventMap {
   warning: WarningEvent;
 }
 
-function findCodec(mimeType: unknown): { kind: MediaKind; format: Format } {
+const carriesFrames = ({ mimeType }: KnownCodec) => mimeType !== 'audio/telephone-event';
+
+function findCodec(mimeType: unknown): KnownCodec {
   if (typeof mimeType !== 'string') throw new TypeError(expected('codec', 'a MIME type', mimeType));
-  const known = MEDIA_KINDS.flatMap((kind) =>
-    CODECS[kind].filter(carriesMedia).map(({ name, clockRate }) => ({
-      type: `${kind}/${name}`,
-      kind,
-      format: { name, clockRate },
-    })),
+  const found = codecOfMimeType(mimeType);
+  if (found && carriesFrames(found)) return found;
+  const types = KNOWN_CODECS.filter(carriesFrames).map((codec) => codec.mimeType);
+  throw domError(
+    'NotSupportedError',
+    `The codec ${quote(mimeType)} is not one of ${types.join(', ')}`,
   );
-  const found = known.find(({ type }) => type.toLowerCase() === mimeType.toLowerCase());
-  if (found) return found;
-  const types = [...new Set(known.map(({ type }) => type))].join(', ');
-  throw domError('NotSupportedError', `The codec ${quote(mimeType)} is not one of ${types}`);
 }
 
 /** Turns frames that are already encoded into a track, for any number of connections. */
@@ -101,22 +91,21 @@ export class EncodedSource extends TypedEventTarget<EncodedSourceEventMap> {
     super();
     const given = toDictionary(options, 'options');
     const { clock = new MediaClock(), bitratePolicy = 'median', cacheBytes = 0 } = given;
-    const { kind, format: plain } = findCodec(given.codec);
-    const format = { ...plain, parameters: optional(given.sdpFmtpLine, toText) };
+    const { mimeType, kind, name, offers, nalUnits } = findCodec(given.codec);
+    const parameters = optional(given.sdpFmtpLine, toText);
     const parameterSets = optional(given.parameterSets, (sets) =>
       checkBytes(sets, 'parameterSets'),
     );
-    if (parameterSets && !isNamed(format, 'h264') && !isNamed(format, 'h265')) {
-      throw new TypeError(`Only H.264 and H.265 have parameterSets, not ${kind}/${format.name}`);
+    if (parameterSets && !nalUnits) {
+      throw new TypeError(`Only H.264 and H.265 have parameterSets, not ${mimeType}`);
     }
     checkInteger(cacheBytes, 0, MAX_CACHE_BYTES, 'cacheBytes');
     this.#bitratePolicy = toBitratePolicy(bitratePolicy);
 
-    const codec = format.name.toLowerCase() as SourceSettings['codec'];
     this.#source = new EncodedTrackSource({
       kind,
-      format,
-      native: { codec, parameterSets, cacheBytes },
+      format: { name, clockRate: offers[0].clockRate, parameters },
+      native: { codec: mimeType, parameterSets, cacheBytes },
       sharedOffset: toInstance(clock, MediaClock, 'clock')[internal],
       onEvent: (event, rid) => this.#handle(event, rid),
     });

@@ -1,5 +1,5 @@
 import { namesProfile, statedFormat } from '../../../codecs/stream-profile';
-import type { MediaKind } from '../../../codecs/supported';
+import type { MediaKind } from '../../../codecs/table';
 import {
   TrackSource,
   type EncodingConstraints,

@@ -1,7 +1,8 @@
-import { MAX_FRAME_BYTES } from '../../../native/binding';
+import { codecOfMimeType, type MimeType } from '../../../codecs/table';
+import { addon } from '../../../native/addon';
+import { MAX_FRAME_BYTES, NAL_POSITION_BYTES, type NativeEnum } from '../../../native/contract';
 import { checkBytes, toDictionary } from '../../../platform/arguments';
 import { expected } from '../../../platform/errors';
-import { PLACING_BYTES, UNIT_PLACERS, type UnitPlace, type UnitPlacer } from './nal-units';
 
 const START_CODE = Buffer.of(0, 0, 1);
 /** A chunk is taken in pieces, so that its size does not decide what is held. */
@@ -14,7 +15,7 @@ export interface FrameSplitterOptions {
 
 /** Cuts a raw H.264 or H.265 byte stream (Annex B) into the frames that `EncodedSource` takes. */
 export class FrameSplitter {
-  readonly #placeUnit: UnitPlacer;
+  readonly #codec: MimeType;
   readonly #ready: Buffer[] = [];
   #buffer = Buffer.alloc(0);
   // Offsets into the buffer: the current frame starts, the search goes on, and the data ends.
@@ -29,9 +30,10 @@ export class FrameSplitter {
 
   constructor(options: FrameSplitterOptions) {
     const { codec } = toDictionary(options, 'options');
-    const placeUnit = typeof codec === 'string' && UNIT_PLACERS.get(codec.toLowerCase());
-    if (!placeUnit) throw new TypeError(expected('codec', "'video/H264' or 'video/H265'", codec));
-    this.#placeUnit = placeUnit;
+    const found = typeof codec === 'string' ? codecOfMimeType(codec) : undefined;
+    if (!found?.nalUnits)
+      throw new TypeError(expected('codec', "'video/H264' or 'video/H265'", codec));
+    this.#codec = found.mimeType;
   }
 
   /**
@@ -91,11 +93,11 @@ export class FrameSplitter {
   }
 
   #search(): void {
-    const searchable = this.#buffer.subarray(0, Math.max(0, this.#end - PLACING_BYTES));
+    const searchable = this.#buffer.subarray(0, Math.max(0, this.#end - NAL_POSITION_BYTES));
     for (let at; (at = searchable.indexOf(START_CODE, this.#searched)) !== -1;) {
       this.#searched = at + START_CODE.length;
       const unitStart = at > this.#start && searchable[at - 1] === 0 ? at - 1 : at;
-      this.#take(this.#placeUnit(this.#buffer, this.#searched), unitStart);
+      this.#take(addon.nalPosition(this.#codec, this.#buffer, this.#searched), unitStart);
     }
     this.#searched = Math.max(this.#searched, searchable.length - START_CODE.length + 1);
 
@@ -106,15 +108,15 @@ export class FrameSplitter {
     }
   }
 
-  #take(place: UnitPlace, at: number): void {
-    if (place === 'suffix') return;
+  #take(position: NativeEnum<'nalPosition'>, at: number): void {
+    if (position === 'suffix') return;
     if (this.#holding !== 'prefixes') {
-      this.#nextStart = place === 'later-slice' ? undefined : (this.#nextStart ?? at);
-      if (this.#nextStart !== undefined && place !== 'prefix') this.#cut(this.#nextStart);
+      this.#nextStart = position === 'later-slice' ? undefined : (this.#nextStart ?? at);
+      if (this.#nextStart !== undefined && position !== 'prefix') this.#cut(this.#nextStart);
     }
     if (this.#holding !== 'prefixes') return;
-    if (place === 'first-slice') this.#holding = 'picture';
-    if (place === 'later-slice') this.#holding = 'remnant';
+    if (position === 'first-slice') this.#holding = 'picture';
+    if (position === 'later-slice') this.#holding = 'remnant';
   }
 
   #cut(at: number): void {

@@ -1,4 +1,4 @@
-import type { MediaKind } from '../../../codecs/supported';
+import type { MediaKind } from '../../../codecs/table';
 import { addon, subscribeWeakly, unsubscribe, type NativeListener } from '../../../native/addon';
 import type { TrackEvent } from '../../../native/events';
 import type { CachingSourceSettings, NativeSourceTrack } from '../../../native/source';

@@ -1,6 +1,6 @@
 /** The warnings of an `EncodedSource`: what is wrong with a stream, and what to change. */
-import { canDecode, describeProfile } from '../../../codecs/stream-profile';
-import { isNamed, sameCodec } from '../../../codecs/supported';
+import { isCodec, sameCodec } from '../../../codecs/supported';
+import { codecOf } from '../../../codecs/table';
 import type { StreamFacts } from '../../../native/source';
 import type { Format } from '../../../sdp/model';
 
@@ -43,15 +43,16 @@ export function streamWarnings({
 
 /** Undefined if the viewer lacks the codec altogether, which its connection warns of. */
 export function profileWarning(stream: Format, agreed: Format[]): SourceWarning | undefined {
+  const rules = codecOf(stream)?.profiles;
   const decoders = agreed.filter((format) => sameCodec(format, stream));
-  if (decoders.length === 0 || decoders.some((format) => canDecode(format, stream))) {
+  if (!rules || decoders.length === 0 || decoders.some((each) => rules.canDecode(stream, each))) {
     return undefined;
   }
-  const taken = [...new Set(decoders.map(describeProfile))].join(', ');
-  const options = `${isNamed(stream, 'h264') ? '-profile:v baseline ' : ''}-pix_fmt yuv420p`;
+  const taken = [...new Set(decoders.map((each) => rules.describe(each)))].join(', ');
+  const options = `${isCodec(stream, 'video/H264') ? '-profile:v baseline ' : ''}-pix_fmt yuv420p`;
   return [
     'profile-mismatch',
-    `The ${stream.name} video has the profile ${describeProfile(stream)}, but a viewer agreed ` +
+    `The ${stream.name} video has the profile ${rules.describe(stream)}, but a viewer agreed ` +
       `only to ${taken}. It is sent all the same, and may not play. Choose another profile in ` +
       `the camera's settings, or encode it again with ffmpeg's ${options}`,
   ];

@@ -1,4 +1,4 @@
-import type { MediaKind } from '../../../codecs/supported';
+import type { MediaKind } from '../../../codecs/table';
 import { checkTimestamp } from '../timeline';
 import { checkInteger, optional, toDictionary, toText } from '../../../platform/arguments';
 import { expected } from '../../../platform/errors';

@@ -1,4 +1,4 @@
-import { isNamed } from '../../../codecs/supported';
+import { codecOf } from '../../../codecs/table';
 import {
   TrackSource,
   type EncodingConstraints,
@@ -7,17 +7,16 @@ import {
 import { addon, subscribeWeakly, unsubscribe, type NativeListener } from '../../../native/addon';
 import type { NativeTrack } from '../../../native/binding';
 import type { PictureEncoderEvent } from '../../../native/events';
-import {
-  MAX_PICTURE_SIDE,
-  type NativePictureEncoder,
-  type NativePictureSource,
-  type PictureEncoderSettings,
-  type PictureSize,
+import type {
+  NativePictureEncoder,
+  NativePictureSource,
+  PictureEncoderSettings,
+  PictureSize,
 } from '../../../native/video';
+import { MAX_PICTURE_SIDE } from '../../../native/contract';
 import type { Format } from '../../../sdp/model';
 import { encoderStatsSince } from '../../tracks/encoder-stats';
 
-const ENCODED = ['vp8', 'vp9', 'h264'] as const;
 const DEFAULT_MAX_FPS = 60;
 const LEAST_FPS = 0.0001;
 const MOST_FPS = 240;
@@ -29,7 +28,7 @@ type Variant = Omit<PictureEncoderSettings, keyof Tuning>;
 
 /** The encoder behind `frames()`. It adapts to no network, so that a recording keeps its size. */
 const FOR_READERS: Variant = {
-  codec: 'vp8',
+  codec: 'video/VP8',
   layers: 1,
   scaleDownBy: 1,
   maxFps: DEFAULT_MAX_FPS,
@@ -98,13 +97,13 @@ export class PictureTrackSource extends TrackSource {
   #chooseCodec(formats: Format[]): Variant['codec'] {
     let problem: string | undefined;
     for (const format of formats) {
-      const codec = ENCODED.find((name) => isNamed(format, name));
-      if (!codec) continue;
-      problem = addon.findCodecProblem(codec);
-      if (problem === undefined) return codec;
+      const codec = codecOf(format);
+      if (!codec?.encodable) continue;
+      problem = addon.findCodecProblem(codec.mimeType);
+      if (problem === undefined) return codec.mimeType;
     }
     if (problem !== undefined) this.#warnOnce('encoder-failed', problem);
-    return 'vp8';
+    return 'video/VP8';
   }
 
   #share(variant: Variant): SourceOutput {

@@ -10,13 +10,13 @@ Fields &Fields::SetAddress(const char *ip_name, const char *port_name,
   if (!address.family) return *this;
   char text[IO_ADDRESS_TEXT_BYTES];
   io_format_address(&address, text);
-  return Set(ip_name, Napi::String::New(env(), text)).Set(port_name, address.port);
+  return Set(ip_name, text).Set(port_name, address.port);
 }
 
 Fields Candidate::ToFields(Napi::Env env, bool remote) const {
   bool own_relay = values.type == WEIR_CANDIDATE_RELAY && !remote;
   return Fields(env)
-      .Set("foundation", Napi::String::New(env, values.foundation))
+      .Set("foundation", values.foundation)
       .Set("protocol", kProtocols[values.protocol])
       .Set("priority", values.priority)
       .Set("type", kCandidateTypes[values.type])

@@ -40,7 +40,8 @@ class Fields {
   }
 
   Fields &Set(const char *name, const String &value) {
-    return Set(name, Napi::String::New(env(), value.data(), value.size()));
+    // As a Value, since node-addon-api would copy a Napi::String through a std::string.
+    return Set(name, Napi::Value(Napi::String::New(env(), value.data(), value.size())));
   }
   Fields &Set(const char *name, const Fields &value) { return Set(name, value.object_); }
 

@@ -64,7 +64,8 @@ Napi::Value PictureReader::Read(const Info &info) {
   std::optional<media::PictureSlot::Output> picture = slot_->Read(io_now());
   if (!picture) return env.Undefined();
   auto data = Napi::Buffer<uint8_t>::Copy(env, picture->pixels.data, picture->pixels.size);
-  last_picture_.Reset(data, 1);
+  if (!anchor_) anchor_.emplace();
+  anchor_->KeepAbove(data.Data(), data.Length());
   return Fields(env)
       .Set("data", data)
       .Set("width", picture->size.width)
@@ -93,13 +94,13 @@ Napi::Value PictureReader::TakeProblem(const Info &info) {
 
 void PictureReader::SetPaused(const Info &info) {
   slot_->SetPaused(Argument(info[0], "paused").Boolean(), io_now());
-  last_picture_.Reset();
+  anchor_.reset();
 }
 
 void PictureReader::Close(const Info & /*info*/) {
   slot_->Close();
   track_.reset();
-  last_picture_.Reset();
+  anchor_.reset();
 }
 
 Napi::Value DecoderStats(const Napi::CallbackInfo &info) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "heap_anchor.h"
 #include "media/picture_slot.h"
 #include "media_state.h"
 
@@ -24,10 +25,7 @@ class PictureReader : public Napi::ObjectWrap<PictureReader>, public ReserveAllo
 
   std::shared_ptr<TrackState> track_;  // which a decoder needs, to subscribe again after a pause
   std::shared_ptr<media::PictureSlot> slot_;
-  // V8 frees dead Buffers some 32 MiB at a time. With none left alive, the heap would give all that
-  // back to the kernel, and the next pictures would fault it in again. Keeping the newest alive
-  // keeps the memory below it for reuse.
-  Napi::Reference<Napi::Buffer<uint8_t>> last_picture_;
+  std::optional<HeapAnchor> anchor_;  // while pictures are being read
 };
 
 Napi::Value DecoderStats(const Napi::CallbackInfo &info);

@@ -2,19 +2,21 @@
 import assert from 'node:assert/strict';
 import { openSync, readSync, writeSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { nativeUsage } from 'weir-rtc';
+import { VideoSource, nativeUsage } from 'weir-rtc';
 import { useCleanup } from '../support/cleanup.mjs';
 import { LoopbackCall } from '../support/loopback-call.mjs';
 import { NOTHING } from '../support/resources.mjs';
-import { until } from '../support/until.mjs';
+import { record, until } from '../support/until.mjs';
 import { Scene } from './scene.mjs';
 
 /** With 1 every allocation has its turn, which takes several minutes. */
 const STRIDE = Number(process.env.WEIR_TEST_STRIDE ?? 75);
 
-// The fault_plan of test/native/support/faults.h.
+// The fault_plan of test/native/support/faults.h, and the flag of ../native/media/reserve_faults.h.
 const plan = openSync(process.env.WEIR_TEST_FAULTS, 'r+');
-const setPlan = (spared, failures) => writeSync(plan, Int32Array.of(spared, failures), 0, 8, 0);
+const setPlan = (spared, failures, { reserve = true } = {}) =>
+  writeSync(plan, Int32Array.of(spared, failures, reserve ? 0 : 1), 0, 12, 0);
+const ALL = 2 ** 31 - 1;
 
 function failuresLeft() {
   const values = new Int32Array(2);
@@ -23,6 +25,8 @@ function failuresLeft() {
 }
 
 const isAboutMemory = (news) => /memory/.test([news?.code, news?.message, news?.error?.message]);
+
+const isTransport = ({ type }) => type === 'transport';
 
 /** What a constructor had made before it threw is left to the garbage collector. */
 function isAllFreed() {
@@ -83,7 +87,7 @@ describe('a failed native allocation', function () {
     const failure = { name: 'Error', message: /out of memory/ };
     const keyFrame = Buffer.from([0x30, 0, 0, 0x9d, 0x01, 0x2a, 64, 0, 64, 0]);
 
-    setPlan(0, 2 ** 31 - 1);
+    setPlan(0, ALL);
     assert.throws(() => call.callerChannel.send('lost'), failure);
     assert.throws(() => call.player.source.write(keyFrame), { message: /out of memory/ });
     assert.throws(() => call.track.frames(), failure);
@@ -94,5 +98,52 @@ describe('a failed native allocation', function () {
     assert.equal(call.callerChannel.bufferedAmount, 0);
     call.player.start();
     assert.equal((await call.exchange('kept')).message, 'kept');
+  });
+
+  describe('with the reserve used up too', () => {
+    const exhaust = (spared = 0) => setPlan(spared, ALL, { reserve: false });
+
+    it('throws from calls, and lets everything be closed', async () => {
+      const moments = new Set();
+      const scene = own(new Scene((name) => moments.add(name)));
+      void scene.play();
+      await until(() => ['frames', 'pcm', 'pictures'].every((name) => moments.has(name)));
+      exhaust();
+      assert.throws(() => new VideoSource(), { message: /out of memory/ });
+      scene.close();
+      await until(isAllFreed, { what: 'all to be freed' });
+    });
+
+    it('fails a connection that has no memory for an event', async () => {
+      const { caller, callee, calleeChannel, player } = await own(new LoopbackCall()).connect();
+      player.stop();
+      const warnings = record(callee, 'warning', ({ code }) => code);
+      const channelErrors = record(calleeChannel, 'error', ({ error }) => error.message);
+      exhaust();
+      caller.close();
+      await until(() => callee.connectionState === 'failed');
+      await until(() => calleeChannel.readyState === 'closed');
+      assert.deepEqual(channelErrors, ['out of memory']);
+      assert.deepEqual(warnings, ['out-of-memory']);
+      assert.equal(nativeUsage().connections, 0);
+    });
+
+    it('settles getStats(), wherever memory runs out', async () => {
+      const outcomes = new Set();
+      for (let spared = 0; !outcomes.has('answered'); spared++) {
+        const call = await own(new LoopbackCall()).connect();
+        call.player.stop();
+        exhaust(spared);
+        const outcome = await call.caller.getStats().then(
+          (report) => ([...report.values()].some(isTransport) ? 'answered' : 'empty'),
+          (error) => (isAboutMemory(error) ? 'rejected' : error),
+        );
+        setPlan(0, 0);
+        if (outcome === 'empty') await until(() => call.caller.connectionState === 'failed');
+        outcomes.add(outcome);
+        call.close();
+      }
+      assert.deepEqual([...outcomes].sort(), ['answered', 'empty', 'rejected']);
+    });
   });
 });

@@ -39,6 +39,11 @@ describe('video in a shortage', () => {
     assert.equal(await meet('io'), 64);
   });
 
+  it('takes no new pages from the kernel for each picture that is read', async () => {
+    const faultsPerPage = await meet('pages');
+    assert.ok(faultsPerPage < 0.1, `${faultsPerPage} faults for each page`);
+  });
+
   it('fails a picture reader when there is no memory for an H.264 decoder', async () => {
     const [{ data }] = (await videoClip('video/H264', { ...SIZE, seconds: 2 })).frames;
     setEnvironment('WEIR_RTC_OPENH264', compile('starved-openh264.c').library);

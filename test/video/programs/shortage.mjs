@@ -2,7 +2,7 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { EncodedSource } from 'weir-rtc';
+import { EncodedSource, VideoSource } from 'weir-rtc';
 import { until } from '../../support/until.mjs';
 
 const { cache } = createRequire(import.meta.url);
@@ -46,6 +46,26 @@ const jobs = {
     while (!(await encoder.next()).keyFrame) kept++;
     encoder.close();
     return kept;
+  },
+  /** Page faults for each page of the pictures read, once the heap has settled. */
+  async pages() {
+    const picture = { width: 1280, height: 720, data: Buffer.alloc(1.5 * 1280 * 720) };
+    const source = new VideoSource();
+    const reader = source.track.pictures();
+    const read = async (count) => {
+      const before = process.resourceUsage().minorPageFault;
+      for (let index = 0; index < count; index++) {
+        source.write(picture);
+        await reader.next();
+      }
+      return process.resourceUsage().minorPageFault - before;
+    };
+    const alive = setInterval(() => {}, 1000);
+    await read(200);
+    const faults = await read(1000);
+    clearInterval(alive);
+    source.close();
+    return faults / ((1000 * picture.data.length) / 4096);
   },
   async decoder() {
     const source = new EncodedSource({ codec: 'video/H264' });

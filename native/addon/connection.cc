@@ -123,6 +123,7 @@ void Connection::Release() {
 
 template <typename Work>
 void Connection::WithConnection(Work work) {
+  if (closed_) return;  // so that closing its parts afterwards needs no memory
   PostInOrder([state = state_, work = std::move(work)]() mutable {
     if (state->handle) state->Report([&](Mailbox & /*mailbox*/) { work(*state); });
   });

@@ -74,8 +74,7 @@ Fields TransportCounters(Napi::Env env, const weir_transport_stats &stats) {
   if (!stats.dtls_cipher) return counters;
   char version[16];
   (void)std::snprintf(version, sizeof version, "%04X", stats.tls_version);
-  return counters.Set("tlsVersion", version)
-      .Set("dtlsCipher", stats.dtls_cipher);
+  return counters.Set("tlsVersion", version).Set("dtlsCipher", stats.dtls_cipher);
 }
 
 Napi::Object ToTransport(Napi::Env env, const TransportStats &transport) {

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { openSync, readSync, writeSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { VideoSource, nativeUsage } from 'weir-rtc';
+import { AudioSource, VideoSource, nativeUsage } from 'weir-rtc';
 import { useCleanup } from '../support/cleanup.mjs';
 import { LoopbackCall } from '../support/loopback-call.mjs';
 import { NOTHING } from '../support/resources.mjs';
@@ -112,6 +112,15 @@ describe('a failed native allocation', function () {
       assert.throws(() => new VideoSource(), { message: /out of memory/ });
       scene.close();
       await until(isAllFreed, { what: 'all to be freed' });
+    });
+
+    it('still tells a source that its audio has been played', async () => {
+      const source = own(new AudioSource({ sampleRate: 8000 }));
+      await source.write(new Int16Array(1600));
+      let played = false;
+      void source.drained().then(() => (played = true));
+      exhaust();
+      await until(() => played);
     });
 
     it('fails a connection that has no memory for an event', async () => {

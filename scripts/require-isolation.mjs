@@ -1,10 +1,4 @@
-// Importing this stops a test or benchmark that was started on the machine's real network.
-import { networkInterfaces } from 'node:os';
+// Importing this stops a program that was started on the machine's real network.
+import { inPrivateNetwork, refuseToRun } from './runner/private-network.mjs';
 
-const PRIVATE_INTERFACES = ['lo', 'lan0', 'lan1'];
-
-const names = Object.keys(networkInterfaces());
-if (!names.includes('lan0') || names.some((name) => !PRIVATE_INTERFACES.includes(name))) {
-  console.error('This sends WebRTC traffic: put scripts/isolated in front of the command.');
-  process.exit(2);
-}
+if (!inPrivateNetwork()) refuseToRun('This sends WebRTC traffic');

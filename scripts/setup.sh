@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what a job needs and this machine lacks. Does nothing when everything is there.
-# Usage: scripts/setup.sh [--private] [test] [interop] [bench] [lint] [cross] [release]
+# Usage: scripts/setup.sh [--private] [quick] [test] [interop] [bench] [lint] [cross] [release]
 # The build's needs are always met. With --private, as when the package is being installed, the
 # system is left alone: a missing tool is unpacked into .deps/, or named.
 set -euo pipefail
@@ -111,7 +111,7 @@ if ! $private && have apt-get; then need libopenh264-dev have_openh264; fi
 
 for job in "$@"; do
   case $job in
-  test | interop | bench)
+  quick | test | interop | bench)
     need iproute2 have ip
     need util-linux have unshare
     need ffmpeg
@@ -147,7 +147,7 @@ for job in "$@"; do
     need mmdebstrap
     need iproute2 have ip
     ;;
-  test) ;;
+  quick | test) ;;
   *)
     echo "scripts/setup.sh: no job named '$job'" >&2
     exit 2

@@ -1,3 +1,4 @@
+// @real-time It bounds delays and the age of timestamps.
 import assert from 'node:assert/strict';
 import { allStats, selectedPair, stats } from '../support/stats.mjs';
 import { take, until } from '../support/until.mjs';

@@ -1,3 +1,4 @@
+// @real-time Both jitter buffers play by the clock.
 /* global pc, addTone -- used in the page */
 import assert from 'node:assert/strict';
 import { AudioSource, RTCPeerConnection, ToneSource } from 'weir-rtc';

@@ -1,3 +1,4 @@
+// @real-time It interrupts speech that is playing.
 import assert from 'node:assert/strict';
 import { useBrowser } from '../support/browser.mjs';
 import { useCleanup } from '../support/cleanup.mjs';

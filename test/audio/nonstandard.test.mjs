@@ -1,3 +1,4 @@
+// @real-time A gap in playout changes the pitch that it measures.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { EncodedSource, nonstandard } from 'weir-rtc';

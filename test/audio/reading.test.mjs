@@ -1,3 +1,4 @@
+// @real-time The jitter buffer plays by the clock.
 import assert from 'node:assert/strict';
 import { EncodedSource, ToneSource, nativeUsage } from 'weir-rtc';
 import { audioClip } from '../support/clips.mjs';

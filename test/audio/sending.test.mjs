@@ -1,3 +1,4 @@
+// @real-time It times playout.
 import assert from 'node:assert/strict';
 import { setImmediate as nextTask, setTimeout as delay } from 'node:timers/promises';
 import fc from 'fast-check';

@@ -1,3 +1,5 @@
+// @no-sockets
+// @real-time It times playout.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import fc from 'fast-check';

@@ -1,3 +1,4 @@
+// @real-time It compares delays and concealment with the clock.
 import assert from 'node:assert/strict';
 import { ToneSource } from 'weir-rtc';
 import { Relay, packetKind } from '../support/relay.mjs';

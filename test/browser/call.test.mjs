@@ -1,3 +1,4 @@
+// @real-time Chromium must encode and play without gaps.
 import assert from 'node:assert/strict';
 import { decodesVideo, hears, receivedCodec, remoteTrack, useCalls } from '../support/call.mjs';
 import { audioClip } from '../support/clips.mjs';

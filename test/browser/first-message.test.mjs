@@ -1,3 +1,4 @@
+// @real-time It counts round trips by the clock.
 import assert from 'node:assert/strict';
 import { useCalls } from '../support/call.mjs';
 import { SNAP_FLAGS, timeFirstMessage } from '../support/first-message.mjs';

@@ -1,3 +1,4 @@
+// @real-time A starved Chromium drops layers.
 /* global pc -- used in the page */
 import assert from 'node:assert/strict';
 import { EncodedSource, VideoSource } from 'weir-rtc';

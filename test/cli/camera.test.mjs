@@ -1,3 +1,4 @@
+// @real-time A gap in the sound changes the pitch that it measures.
 import assert from 'node:assert/strict';
 import { decodeAudio, decodeVideo } from '../support/decode.mjs';
 import { take, until } from '../support/until.mjs';

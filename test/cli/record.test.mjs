@@ -1,3 +1,4 @@
+// @real-time It measures lip sync in a live recording.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';

@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { OPUS_SILENCE } from '../../dist/files/common/opus.js';

@@ -1,3 +1,5 @@
+// @no-sockets
+// @real-time It times playback.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { copyFile } from 'node:fs/promises';

@@ -1,3 +1,5 @@
+// @no-sockets
+// @real-time It measures lip sync in a live recording.
 import assert from 'node:assert/strict';
 import { existsSync } from 'node:fs';
 import { readdir, readFile, writeFile } from 'node:fs/promises';

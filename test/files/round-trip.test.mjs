@@ -1,3 +1,4 @@
+// @real-time It measures lip sync in a live recording.
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { RTCPeerConnection } from 'weir-rtc';

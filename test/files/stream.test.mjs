@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { PassThrough, Readable } from 'node:stream';

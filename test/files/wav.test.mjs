@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { readFile, writeFile } from 'node:fs/promises';
 import { Readable } from 'node:stream';

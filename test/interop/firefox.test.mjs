@@ -1,3 +1,4 @@
+// @real-time A gap in the sound changes the pitch that it measures.
 import assert from 'node:assert/strict';
 import { receivedCodec, remoteTrack, useCalls } from '../support/call.mjs';
 import { decodeAudio } from '../support/decode.mjs';

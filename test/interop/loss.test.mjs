@@ -1,3 +1,4 @@
+// @real-time Repairs must arrive before their deadline.
 import assert from 'node:assert/strict';
 import { useCalls } from '../support/call.mjs';
 import { videoClip } from '../support/clips.mjs';

@@ -1,3 +1,4 @@
+// @real-time A starved browser loses packets.
 import assert from 'node:assert/strict';
 import { receivesAudio, useCalls } from '../support/call.mjs';
 import { audioClip, videoClip } from '../support/clips.mjs';

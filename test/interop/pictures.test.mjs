@@ -1,3 +1,4 @@
+// @real-time The browser must decode and encode every picture.
 import { useCalls } from '../support/call.mjs';
 import { checkRoundTrip } from '../video/round-trip.mjs';
 

@@ -1,3 +1,4 @@
+// @real-time It measures a link.
 import assert from 'node:assert/strict';
 import { useBrowser } from '../support/browser.mjs';
 import { useCleanup } from '../support/cleanup.mjs';

@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { inspect } from 'node:util';
 import { KvsMaster, KvsSignalingClient, KvsViewer } from 'weir-rtc/kvs';

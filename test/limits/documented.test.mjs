@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { readFileSync, readdirSync } from 'node:fs';
 

@@ -1,3 +1,4 @@
+// @real-time It counts the frames that fit in an age limit.
 import assert from 'node:assert/strict';
 import { nativeUsage } from 'weir-rtc';
 import { useCleanup } from '../support/cleanup.mjs';

@@ -1,3 +1,4 @@
+// @real-time It counts frames and callbacks over a time.
 import assert from 'node:assert/strict';
 import { createHook } from 'node:async_hooks';
 import { nativeUsage } from 'weir-rtc';

@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { h264Format, profileOf } from '../../dist/codecs/h264.js';
 import {

@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { fileURLToPath } from 'node:url';
 import { loadBinding } from '../../dist/native/load.js';

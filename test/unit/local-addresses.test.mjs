@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { firstLocalAddresses, localAddresses } from '../../dist/connection/ice/local-addresses.js';

@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { SdpDocument } from '../../dist/sdp/document.js';
 import { MAX_SDP_LENGTH } from '../../dist/sdp/lines.js';

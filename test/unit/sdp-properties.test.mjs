@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { MAX_SDP_LENGTH } from '../../dist/sdp/lines.js';

@@ -1,3 +1,4 @@
+// @real-time The encoder adapts to its load and to a link.
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
 import { VideoSource } from 'weir-rtc';

@@ -1,3 +1,4 @@
+// @real-time Chromium must decode and encode every picture.
 /* global pc, shownPicture, addCamera -- used in the page */
 import assert from 'node:assert/strict';
 import { TestPatternSource } from 'weir-rtc';

@@ -1,3 +1,4 @@
+// @real-time It bounds the times of repeated and skipped frames.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { VideoSource, nativeUsage } from 'weir-rtc';

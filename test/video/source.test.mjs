@@ -1,3 +1,5 @@
+// @no-sockets
+// @real-time It compares timestamps with the clock.
 import assert from 'node:assert/strict';
 import fc from 'fast-check';
 import { AudioSource, MediaClock, TestPatternSource, VideoSource, nativeUsage } from 'weir-rtc';

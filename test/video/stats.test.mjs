@@ -1,3 +1,4 @@
+// @real-time It compares rates and freezes with the clock.
 import assert from 'node:assert/strict';
 import { setTimeout as delay } from 'node:timers/promises';
 import { TestPatternSource } from 'weir-rtc';

@@ -1,3 +1,4 @@
+// @real-time It times the first picture, and lip sync.
 /* global pc, shownPicture -- used in the page */
 import assert from 'node:assert/strict';
 import { EncodedSource, MediaClock, MediaStream } from 'weir-rtc';
@@ -40,21 +41,21 @@ describe("a camera's viewers", () => {
   it('see a picture within 1 s from the cache, halfway through a 10 s group', async function () {
     this.timeout(60_000);
     const { frames } = await footage(H264, { count: 300, group: 300 });
-    const pages = [await newPage(), await newPage(), await newPage()];
+    const showsPicture = (page) =>
+      until(async () => (await page.run(() => shownPicture())).colours > 10);
+    // A browser's first call also loads its WebRTC stack and its decoder, which is not our delay.
+    const [warmUp, viewer] = [await newPage(), await newPage()];
     const camera = own(new Camera({ ...H264, frames, cacheBytes: 4 * 1024 * 1024 }));
+    const firstGateway = await serve(warmUp, camera.track);
+    await showsPicture(warmUp);
+    firstGateway.close();
     await until(() => camera.written >= 150);
 
-    // From before the offer. A machine may stall, so the best of three counts.
-    const delaysMs = [];
-    let viewer;
-    for (viewer of pages) {
-      const startedMs = performance.now();
-      await serve(viewer, camera.track);
-      await until(async () => (await viewer.run(() => shownPicture())).colours > 10);
-      delaysMs.push(Math.round(performance.now() - startedMs));
-      if (delaysMs.at(-1) < 1000) break;
-    }
-    assert.ok(delaysMs.at(-1) < 1000, `The first pictures took ${delaysMs.join(', ')} ms`);
+    const startedMs = performance.now();
+    await serve(viewer, camera.track);
+    await showsPicture(viewer);
+    const delayMs = performance.now() - startedMs;
+    assert.ok(delayMs < 1000, `The first picture came ${delayMs} ms after the offer`);
     assert.ok(camera.written < 300, 'It came before the next keyframe');
 
     // It goes on through the cache, towards the present.

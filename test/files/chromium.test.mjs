@@ -1,8 +1,10 @@
+// @real-time It measures lip sync in a live recording.
 /* global pc, preferCodec -- used in the page */
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import { MediaPlayer, MediaRecorder } from 'weir-rtc/files';
 import { decodesVideo, hears, useCalls } from '../support/call.mjs';
+import { median } from '../support/median.mjs';
 import { connect } from '../support/signalling.mjs';
 import { stats } from '../support/stats.mjs';
 import { record, until } from '../support/until.mjs';
@@ -70,7 +72,7 @@ describe('files and Chromium', () => {
     const warnings = record(recorders[0], 'warning', ({ code }) => code);
     await until(() => recorders[0].durationMs > 1000);
     await page.run(halveSize);
-    await until(() => recorders[0].durationMs > 2900);
+    await until(() => recorders[0].durationMs > 4500);
     const { packetsReceived } = await stats(node, 'inbound-rtp', { kind: 'audio' });
     await Promise.all(recorders.map((recorder) => recorder.stop()));
     node.close();
@@ -98,13 +100,10 @@ describe('files and Chromium', () => {
     ['H264', ['mp4', 'wav']],
   ]) {
     it(`records its ${codec} and Opus with DTX through a change of size`, async () => {
-      // On a busy machine the page's own flash and beep are apart, so the best of three counts.
-      const tries = [];
-      const isInSync = (lagsMs) => lagsMs.length >= 3 && Math.max(...lagsMs.slice(1)) <= 80;
-      while (tries.length < 3 && !tries.some(isInSync))
-        tries.push(await recordCall(codec, extensions));
-      assert.ok(tries.some(isInSync), JSON.stringify(tries));
-    }).timeout(90_000);
+      // A stall of the page parts one flash from its beep. A fault of the recorder parts them all.
+      const lagsMs = await recordCall(codec, extensions);
+      assert.ok(lagsMs.length >= 5 && median(lagsMs) <= 80, `Apart by ${lagsMs.join(', ')} ms`);
+    }).timeout(60_000);
   }
 
   it('plays a file to it', async () => {

@@ -1,7 +1,9 @@
+// @real-time It measures a link.
 /* global sendBusyPicture -- used in the page */
 import assert from 'node:assert/strict';
 import { useCalls } from '../support/call.mjs';
 import { videoClip } from '../support/clips.mjs';
+import { median } from '../support/median.mjs';
 import { connect } from '../support/signalling.mjs';
 import { stats } from '../support/stats.mjs';
 import { record, until } from '../support/until.mjs';
@@ -74,16 +76,14 @@ describe('congestion control with Chromium', function () {
     const { link, player, targets, measure } = await sendThroughBottleneck();
     player.paddedBitrate = targets.at(-1) ?? 300_000;
     player.source.ontargetbitrate = ({ bitrate }) => (player.paddedBitrate = bitrate);
-    // On a busy machine the relay and Chromium stall, which looks like congestion, so one window
-    // in three must hold.
+    // A stall of the relay or of Chromium looks like congestion for a moment, so the typical
+    // window is judged. test/native/bed judges every moment, in virtual time.
     async function checkSteady() {
       const windows = [];
-      while (windows.length < 3) {
-        const { use, queueMs } = await measure(8);
-        if (use >= 0.8 && queueMs < 100) return;
-        windows.push({ use, queueMs });
-      }
-      assert.fail(`At ${link.bitrate} bit/s: ${JSON.stringify(windows)}`);
+      for (let count = 0; count < 7; count++) windows.push(await measure(2));
+      const typical = (figure) => median(windows.map((window) => window[figure]));
+      const report = `At ${link.bitrate} bit/s: ${JSON.stringify(windows)}`;
+      assert.ok(typical('use') >= 0.8 && typical('queueMs') < 100, report);
     }
 
     await until(() => targets.at(-1) >= 0.8 * FAST, { timeoutMs: 15_000 });

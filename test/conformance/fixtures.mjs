@@ -89,6 +89,8 @@ export async function newChannels(options, label = 'chat') {
     next(local, 'open'),
     negotiate(a, b),
   ]);
+  // Chromium can lose a message that is sent straight after the `datachannel` event.
+  await drain(b);
   return { a, b, local, remote };
 }
 

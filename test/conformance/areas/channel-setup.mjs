@@ -1,4 +1,4 @@
-import { equal, has, ok, throws } from '../checks.mjs';
+import { differs, equal, has, ok, throws } from '../checks.mjs';
 import {
   attributes,
   describeTo,
@@ -112,15 +112,18 @@ export default {
     const [a, b] = newPair();
     const local = a.createDataChannel('chat');
     const log = [];
+    const reliable = differs('Sending in the datachannel event', { chromium: false, weir: true });
     b.ondatachannel = (event) => {
       log.push(event instanceof RTCDataChannelEvent, event.channel.readyState);
       order(event.channel, ['open', 'message'], log);
-      event.channel.send('hello');
+      if (reliable) event.channel.send('hello');
+      else event.channel.onmessage = () => event.channel.send('hello');
     };
     local.onopen = () => local.send('first');
     const [{ data }] = await Promise.all([next(local, 'message'), negotiate(a, b)]);
     await until(() => log.includes('message'));
-    equal([data, log], ['hello', [true, 'open', 'open', 'message']]);
+    const events = reliable ? log.slice(2) : [...new Set(log.slice(2))];
+    equal([data, log.slice(0, 2), events], ['hello', [true, 'open'], ['open', 'message']]);
   },
 
   async 'a channel made on a live association opens in a later task'() {

@@ -110,7 +110,12 @@ export default {
     pc.addTransceiver('audio');
     await Promise.all(offers);
     await drain(pc);
-    equal(events, ['offer', 'offer', 'negotiationneeded']);
+    const mayComeEarly = differs('negotiationneeded after the last operation', {
+      chromium: true,
+      weir: false,
+    });
+    const lastTwo = mayComeEarly ? events.slice(1).sort().reverse() : events.slice(1);
+    equal([events[0], ...lastTwo], ['offer', 'offer', 'negotiationneeded']);
   },
 
   async 'fires again after a rollback'() {

@@ -1,11 +1,11 @@
+// @real-time Chromium's estimate and keyframe requests follow its load.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { decodesVideo, useCalls } from '../support/call.mjs';
 import { videoClip } from '../support/clips.mjs';
-
 import { packetKind } from '../support/relay.mjs';
 import { connect } from '../support/signalling.mjs';
-import { stats } from '../support/stats.mjs';
+import { selectedPair, stats } from '../support/stats.mjs';
 import { record, until } from '../support/until.mjs';
 
 const without = (pattern) => (sdp) =>
@@ -29,7 +29,8 @@ describe('RTCP feedback with Chromium', () => {
     await decodesVideo(page, 5);
 
     const requestsBefore = player.keyFrameRequests;
-    const { ssrc } = await stats(node, 'outbound-rtp');
+    const { ssrc, pliCount } = await stats(node, 'outbound-rtp');
+    const { keyFramesDecoded } = await stats(page, 'inbound-rtp');
     const isMedia = (packet) => packetKind(packet) === 'rtp' && packet.readUInt32BE(8) === ssrc;
     let count = 0;
     relay.from(node).tamper = (packet) => (isMedia(packet) && count++ % 30 === 0 ? [] : [packet]);
@@ -37,15 +38,26 @@ describe('RTCP feedback with Chromium', () => {
     relay.from(node).tamper = (packet) => [packet];
     await until(() => player.keyFrameRequests > requestsBefore);
     await decodesVideo(page, 10);
-    assert.ok((await stats(node, 'outbound-rtp')).pliCount > 0);
+    assert.ok((await stats(page, 'inbound-rtp')).keyFramesDecoded > keyFramesDecoded);
+    await until(async () => {
+      const [ours, theirs] = [await stats(node, 'outbound-rtp'), await stats(page, 'inbound-rtp')];
+      return ours.pliCount > pliCount && ours.pliCount === theirs.pliCount;
+    });
   });
 
   it("raises bandwidthestimation with Chromium's REMB figure", async () => {
     const [node, page] = [newNode(), await newPage()];
     const sender = node.addTrack((await play(videoClip('video/VP8', { bitrate: 400_000 }))).track);
+    const estimates = record(sender, 'bandwidthestimation', ({ bitrate }) => bitrate);
     await connect(node, page, { editSdp: without(/transport-(wide-)?cc|ccfb/) });
-    const [{ bitrate }] = await once(sender, 'bandwidthestimation');
-    assert.ok(bitrate > 100_000 && bitrate < 10_000_000, `${bitrate} bit/s`);
+    // Chromium's statistics show the figure that it sends. It rises, so no constant matches thrice.
+    const matched = new Set();
+    await until(async () => {
+      const { availableIncomingBitrate: theirs } = await selectedPair(page);
+      const ours = estimates.find((bitrate) => Math.abs(bitrate / theirs - 1) < 0.001);
+      if (ours) matched.add(ours);
+      return matched.size === 3;
+    });
   });
 
   for (const request of ['pliCount', 'firCount']) {
@@ -56,11 +68,19 @@ describe('RTCP feedback with Chromium', () => {
       const [receiver] = node.getReceivers();
       const keyFrames = record(receiver, 'frame', ({ frame }) => frame.keyFrame);
       await until(() => keyFrames.length > 30);
-      const before = (await stats(page, 'outbound-rtp'))[request];
+      const counts = async () => {
+        const { pliCount, firCount } = await stats(page, 'outbound-rtp');
+        return { pliCount, firCount };
+      };
+      const before = await counts();
       keyFrames.length = 0;
+      await until(() => keyFrames.length > 10);
+      assert.ok(!keyFrames.includes(true), 'A keyframe came unasked');
+
       receiver.requestKeyFrame();
       await until(() => keyFrames.includes(true));
-      await until(async () => (await stats(page, 'outbound-rtp'))[request] > before);
+      await until(async () => (await counts())[request] > before[request]);
+      assert.deepEqual(await counts(), { ...before, [request]: before[request] + 1 });
     });
   }
 });

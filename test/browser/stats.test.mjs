@@ -1,5 +1,6 @@
+// @real-time It bounds round trips, jitter, send delay and frame rate.
 import assert from 'node:assert/strict';
-import { RTCRtpReceiver } from 'weir-rtc';
+import { EncodedSource, RTCRtpReceiver } from 'weir-rtc';
 import { decodesVideo, receivesAudio, useCalls } from '../support/call.mjs';
 import { audioClip, videoClip } from '../support/clips.mjs';
 import { packetKind } from '../support/relay.mjs';
@@ -19,7 +20,7 @@ async function agree(read) {
 }
 
 describe("statistics against Chromium's", () => {
-  const { newNode, newPage, newRelay, play } = useCalls('chromium');
+  const { own, newNode, newPage, newRelay, play } = useCalls('chromium');
 
   async function relayedCall(clips, settings) {
     const [node, page, relay] = [newNode(), await newPage(), newRelay(settings)];
@@ -87,8 +88,34 @@ describe("statistics against Chromium's", () => {
     assert.deepEqual([sent.frameWidth, sent.frameHeight], [got.frameWidth, got.frameHeight]);
     assert.ok(sent.retransmittedPacketsSent >= got.packetsLost);
     const bytesEach = sent.retransmittedBytesSent / sent.retransmittedPacketsSent;
-    assert.ok(bytesEach > 100 && bytesEach <= 1100 && sent.totalPacketSendDelay < sent.packetsSent);
+    assert.ok(bytesEach > 100 && bytesEach <= 1100);
     await until(async () => Math.abs((await stats(node, 'outbound-rtp')).framesPerSecond - 30) < 2);
+  });
+
+  it('sum the time that packets waited for the pacer, as the path saw it', async () => {
+    const [node, page, relay] = [newNode(), await newPage(), newRelay()];
+    const [{ data }] = (await videoClip()).frames;
+    const source = own(new EncodedSource({ codec: 'video/VP8' }));
+    node.addTrack(source.track);
+    // Without feedback the estimate stays low, so the pacer spreads one large frame out.
+    const editSdp = (sdp) => sdp.replace(/a=.*(transport-(wide-)?cc|ccfb|goog-remb).*\r\n/g, '');
+    await connect(node, page, { editCandidate: relay.editCandidate, editSdp });
+    const { ssrc } = await stats(node, 'outbound-rtp');
+    const waitsMs = [];
+    relay.from(node).tamper = (packet) => {
+      const isMedia = packetKind(packet) === 'rtp' && packet.readUInt32BE(8) === ssrc;
+      if (isMedia) waitsMs.push(performance.now() - writtenMs);
+      return [packet];
+    };
+    const writtenMs = performance.now();
+    source.write(Buffer.concat([data], 500_000));
+
+    await until(async () => (await stats(node, 'outbound-rtp')).framesSent === 1);
+    const { packetsSent, totalPacketSendDelay } = await stats(node, 'outbound-rtp');
+    await until(() => waitsMs.length === packetsSent);
+    const seenSeconds = waitsMs.reduce((sum, waitMs) => sum + waitMs) / 1000;
+    const share = totalPacketSendDelay / seenSeconds;
+    assert.ok(share > 0.75 && share < 1.02, `${totalPacketSendDelay} s of ${seenSeconds} s`);
   });
 
   it('count the packets that the path lost, and report them to the sender', async () => {

@@ -2,8 +2,10 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { TestPatternSource, VideoSource, nativeUsage } from 'weir-rtc';
 import { opusFrame, useFixtures } from '../api/fixtures.mjs';
+import { assertNear } from '../audio/voice-call.mjs';
+import { resultOfProgram } from '../support/run-program.mjs';
 import { syntheticClip } from '../support/synthetic-clip.mjs';
-import { take, until } from '../support/until.mjs';
+import { record, take, until } from '../support/until.mjs';
 import { useBystander } from './bystander.mjs';
 
 const MEBIBYTE = 2 ** 20;
@@ -50,14 +52,16 @@ describe('past a limit on media', () => {
 
   // Limit: Frames written and not yet taken by the I/O thread
   it('write() says that it has dropped a frame', async () => {
-    const writer = source('video/VP8');
-    // With these to serve, the I/O thread takes longer over a frame than write() does.
-    for (let count = 0; count < 3000; count++) own(writer.track.frames({ maxBytes: 1 }));
+    // Handing these frames to these readers keeps the I/O thread from the next source for a while.
+    const busy = source('audio/opus');
+    for (let count = 0; count < 3000; count++) own(busy.track.frames({ maxBytes: 1 }));
+    const [writer, frame] = [source('video/VP8'), vp8(keyFrame, MEBIBYTE)];
     const warned = once(writer, 'warning');
-    const frame = vp8(keyFrame, 65_537);
+    for (let count = 0; count < 3000; count++) busy.write(opusFrame());
+
     let taken = 0;
-    while (taken < 20_000 && writer.write(frame)) taken++;
-    assert.ok(taken >= 250 && taken < 20_000, `${taken} frames were taken`);
+    while (taken < 100 && writer.write(frame)) taken++;
+    assert.ok(taken === 31 || taken === 32, `${taken} frames of 1 MiB were taken`);
     assert.equal((await warned)[0].code, 'source-overrun');
     settle();
     assert.equal(writer.write(frame), true);
@@ -70,12 +74,16 @@ describe('past a limit on media', () => {
   ]) {
     it(`a cache of ${cacheBytes} bytes keeps only its keyframe after ${deltas} frames`, () => {
       const writer = source('video/VP8', { cacheBytes });
+      const empty = settle().frames;
+      // The other call's frames come and go.
+      const assertHolds = (count) => assertNear(settle().frames - empty, count, 50);
       writer.write(vp8(keyFrame));
       for (let count = 1; count < deltas; count++) writer.write(vp8(deltaFrame));
-      const full = settle().frames;
+      assertHolds(deltas);
       writer.write(vp8(deltaFrame));
-      // The other call's frames come and go.
-      assert.ok(full - settle().frames > deltas / 2);
+      assertHolds(1);
+      for (let count = 0; count < 200; count++) writer.write(vp8(deltaFrame));
+      assertHolds(1);
     });
   }
 
@@ -90,34 +98,59 @@ describe('past a limit on media', () => {
       assert.throws(() => screen.write({ data, format: 'I420', ...size }), RangeError);
       assert.throws(() => screen.track.pictures(size), RangeError);
     }
+    for (const size of [
+      { width: 8192, height: 2 },
+      { width: 4096, height: 4096 },
+    ]) {
+      screen.write({ data: Buffer.alloc(size.width * size.height * 1.5), format: 'I420', ...size });
+      screen.track.pictures(size).close();
+    }
   });
 
   // Limit: Frames waiting for a video decoder
   it('frames that a decoder cannot keep up with are dropped', async () => {
     const pattern = own(new TestPatternSource());
-    const [{ data }] = await take(pattern.track.frames(), 1);
+    const [key, delta] = await take(pattern.track.frames(), 2);
     pattern.close();
     const writer = source('video/VP8');
     const reader = own(writer.track.pictures());
+    writer.write(key.data);
+    await reader.next();
+    const requests = record(writer, 'keyframerequest');
     const { bytes } = settle();
-    const padded = Buffer.concat([data], 64 * 1024);
-    for (let count = 1; count <= 1000; count++) {
+
+    // Copying one of these takes far less time than decoding it, so a backlog builds up.
+    const padded = vp8(delta, 16 * 1024);
+    let peak = 0;
+    for (let count = 1; count <= 4000; count++) {
       writer.write(padded);
-      if (count % 100 === 0) assert.ok(settle().bytes < bytes + 10 * MEBIBYTE);
+      if (count % 50 === 0) peak = Math.max(peak, settle().bytes - bytes);
     }
-    assert.equal((await take(reader, 1))[0].width, 640);
+    assertNear(peak, 8 * MEBIBYTE, MEBIBYTE);
+    await until(() => requests.length > 0);
+    assert.ok(settle().bytes < bytes + MEBIBYTE, 'The backlog is still held');
   });
 
   // Limit: Pictures waiting for an encoder or a reader
   it('a reader that does not keep up gets the newest picture', async () => {
     const screen = own(new VideoSource());
-    const reader = own(screen.track.pictures());
+    const [slow, prompt] = [own(screen.track.pictures()), own(screen.track.pictures())];
+    // The prompt reader paces the writes, so that each picture reaches the slow one's queue.
     for (let shade = 1; shade <= 20; shade++) {
       screen.write({ data: Buffer.alloc(384, shade), format: 'I420', width: 16, height: 16 });
+      assert.equal((await prompt.next()).value.data[0], shade);
     }
-    let count = 0;
-    for await (const { data } of reader) if (++count && data[0] === 20) break;
-    assert.ok(count <= 2, `${count} pictures had waited`);
+    await until(() => slow.dropped === 19);
+    assert.equal((await slow.next()).value.data[0], 20);
+  });
+
+  // Limit: Spare blocks in the frame pool
+  it('the memory of a burst of frames goes back to the system', async () => {
+    const program = new URL('programs/frame-burst.mjs', import.meta.url);
+    // glibc then unmaps each large block as it is freed, so RSS shows what the pool has kept.
+    const env = { MALLOC_MMAP_THRESHOLD_: '32768' };
+    const { held, kept } = await resultOfProgram(program, [], { env });
+    assert.ok(held > 60 * MEBIBYTE && kept < 4 * MEBIBYTE, `${kept} of ${held} bytes were kept`);
   });
 });
 

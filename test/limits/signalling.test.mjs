@@ -3,7 +3,7 @@ import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
 import { rootCertificates } from 'node:tls';
 import { resolveMdns } from '../../dist/connection/ice/mdns.js';
-import { useFixtures } from '../api/fixtures.mjs';
+import { gather, useFixtures } from '../api/fixtures.mjs';
 import { record, until } from '../support/until.mjs';
 import { useBystander } from './bystander.mjs';
 
@@ -112,6 +112,14 @@ describe('past a limit on signalling or settings', () => {
     await pc.setLocalDescription();
     await until(() => asked.size >= 32 && warnings.length > 0);
     assert.deepEqual([asked.size, warnings], [32, ['ice-server-skipped']]);
+  });
+
+  // Limit: Local candidates of one gathering
+  it('further local candidates are left out', async () => {
+    // Each address is bound to a port of its own, and announced under each name: 400 in all.
+    const loopback = (net) => Array.from({ length: 20 }, (_, host) => `127.0.${net}.${host + 1}`);
+    const pc = peer({ network: { addresses: loopback(0), announcedAddresses: loopback(1) } });
+    assert.equal((await gather(pc)).length, 256);
   });
 
   // Limit: `.local` lookups

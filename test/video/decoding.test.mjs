@@ -1,3 +1,4 @@
+// @real-time The decoder must keep up while the event loop is blocked.
 import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { EncodedSource, VideoSource, nativeUsage } from 'weir-rtc';
@@ -5,7 +6,7 @@ import { videoClip } from '../support/clips.mjs';
 import { readAnnexB } from '../support/containers.mjs';
 import { Player } from '../support/player.mjs';
 import { ffmpeg } from '../support/programs.mjs';
-import { blockEventLoop } from '../support/resources.mjs';
+import { blockEventLoop, watchPeakRss } from '../support/resources.mjs';
 import { record, take, until } from '../support/until.mjs';
 import { SIZE } from './scene.mjs';
 import { CODECS, find, inbound, nextOf, readUntil, useVideoCalls } from './video-call.mjs';
@@ -68,7 +69,7 @@ describe('decoding', () => {
         const show = async (index) => (source.write(frames[index].data), nextOf(reader));
         await show(0);
         const [second, before] = [await show(1), await inbound(callee)];
-        const peakKiB = process.resourceUsage().maxRSS;
+        const peakGrowth = watchPeakRss();
 
         source.write(spoil(Buffer.from(frames[0].data)));
         await until(async () => warnings[0] && (await inbound(callee)).pliCount > before.pliCount);
@@ -79,7 +80,8 @@ describe('decoding', () => {
         assert.deepEqual(warnings, [code]);
         const { framesDecoded, framesDropped } = await inbound(callee);
         assert.deepEqual([framesDecoded, framesDropped], [4, 2]);
-        assert.ok(process.resourceUsage().maxRSS - peakKiB < 50_000);
+        // One picture of the size that is claimed would take 384 MB.
+        assert.ok(peakGrowth() < 16 * 2 ** 20, `Peak RSS rose by ${peakGrowth()} bytes`);
       });
     }
 

@@ -66,6 +66,33 @@ TEST(a_turn_allocation_serves_only_so_many_peers) {
   finish_calls();
 }
 
+static unsigned binding_requests;
+
+static bool count_binding_requests(sim_packet *packet) {
+  if (packet->to.port != 3478) return true;
+  binding_requests++;
+  return false;
+}
+
+// Limit: Requests of one gathering for a mapped or relayed address
+TEST(a_gathering_asks_servers_only_so_often) {
+  start_calls(WEIR_CODEC_OPUS);
+  peer->node->in.filter = count_binding_requests;
+  // Each of 6 sockets would ask each of 50 servers.
+  weir_address addresses[6];
+  for (size_t i = 0; i < COUNT_OF(addresses); i++) addresses[i] = victim->node->v4;
+  sim_peer *asking = sim_peer_create(victim->node);
+  asking->ice.addresses = addresses;
+  asking->ice.address_count = COUNT_OF(addresses);
+  sim_peer_gather(asking);
+  weir_ice_server server = {.url = "stun:peer", .protocol = WEIR_UDP, .address = peer->node->v4};
+  server.address.port = 3478;
+  for (int i = 0; i < 50; i++) weir_transport_add_server(asking->transport, &server);
+  sim_run(100 * WEIR_MS);  // before any is repeated
+  CHECK_EQUAL(binding_requests, 256);
+  finish_calls();
+}
+
 // Limit: DTLS packets that arrive before the answer
 TEST(early_dtls_packets_are_bounded_and_the_handshake_completes) {
   static const uint8_t record[1000] = {22};

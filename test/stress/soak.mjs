@@ -1,47 +1,45 @@
-// Runs the soak and judges it. scripts/soak.sh says how.
+// Runs the long soak and judges it. scripts/soak.sh says how.
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
-import { NOTHING } from '../support/resources.mjs';
-import { resultOfProgram } from '../support/run-program.mjs';
-import { rushMsOf } from './programs/soak-common.mjs';
+import { assertEndedCleanly, runSoak } from './run-soak.mjs';
 
 const MAX_GROWTH = 0.02;
-const PARTS = 6;
-/** V8 resizes its young generation by tens of MiB as it sees fit, with no change in what lives. */
-const nodeOptions = ['--min-semi-space-size=2', '--max-semi-space-size=2'];
+const SAMPLES = 180;
 
-const seconds = 60 * Number(process.argv[2]);
-const result = await resultOfProgram(
-  new URL('programs/soak-server.mjs', import.meta.url),
-  [seconds, 50].map(String),
-  { timeoutMs: rushMsOf(seconds) + 1000 * (seconds + 120), nodeOptions },
-);
+const durationMs = 60_000 * Number(process.argv[2]);
+const stayMs = Math.min(60_000, durationMs / 4);
+const plan = {
+  seats: 50,
+  // V8 compiles a function only after thousands of calls. Without a warm-up of fast churn, the code
+  // for setting up a call would keep growing for hours.
+  warmUpMs: durationMs / 10,
+  warmUpStayMs: stayMs / 20,
+  stayMs,
+  samples: SAMPLES,
+  sampleMs: durationMs / SAMPLES,
+  sampleViewers: 0,
+};
+const result = await runSoak(plan, plan.warmUpMs + durationMs + 120_000);
 writeFileSync(process.argv[3], JSON.stringify(result));
 
-const { samples, totals, usage, viewersStatus } = result;
-const length = samples.length / PARTS;
-const parts = Array.from({ length: PARTS }, (_, part) => {
-  const own = samples.slice(part * length, (part + 1) * length);
-  const median = (name) => own.map((each) => each[name]).sort((a, b) => a - b)[length / 2];
-  const mebibytes = (name) => Number((median(name) / 2 ** 20).toFixed(2));
-  return {
-    'RSS MiB': mebibytes('rss'),
-    'JavaScript heap MiB': mebibytes('heapTotal'),
-    'of it in use': mebibytes('heapUsed'),
-    'nativeUsage() MiB': mebibytes('bytes'),
-    connected: median('connected'),
-    descriptors: median('descriptors'),
-  };
-});
-const growth = parts.at(-1)['RSS MiB'] / parts[1]['RSS MiB'] - 1;
+const { parts, totals, usage } = result;
+const growth = parts.at(-1).rss / parts[1].rss - 1;
+const mebibytes = (bytes) => Number((bytes / 2 ** 20).toFixed(2));
 
-console.log('The medians of each sixth of the run. The first is the warm-up.');
-console.table(parts);
+console.log('The medians of each sixth of the run. The first is not judged.');
+console.table(
+  parts.map(({ rss, heapTotal, heapUsed, bytes, connected, descriptors }) => ({
+    'RSS MiB': mebibytes(rss),
+    'JavaScript heap MiB': mebibytes(heapTotal),
+    'of it in use': mebibytes(heapUsed),
+    'nativeUsage() MiB': mebibytes(bytes),
+    connected,
+    descriptors,
+  })),
+);
 console.log(totals);
 console.log(`From the second to the last, RSS changed by ${(100 * growth).toFixed(2)}%.`);
 console.log('nativeUsage() at the end:', usage);
 
-assert.equal(viewersStatus, 0);
-assert.ok(totals.read > 0 && totals.dropped > 0 && totals.messages > 0, 'The calls were idle');
-assert.deepEqual(usage, NOTHING);
+assertEndedCleanly(result);
 assert.ok(growth < MAX_GROWTH, `RSS grew by ${100 * MAX_GROWTH}% or more`);

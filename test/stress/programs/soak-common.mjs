@@ -12,8 +12,14 @@ export async function describe(pc) {
 }
 
 /**
- * Before the measuring, viewers come and go twenty times as fast. V8 compiles a function only after
- * thousands of calls, so the code for setting up a call would otherwise keep growing for hours.
+ * The plan of a soak, which both of its programs are given as JSON:
+ *
+ *   seats            how many viewers there are at a time
+ *   warmUpMs         how long to run before measuring
+ *   warmUpStayMs     how long a viewer stays on average, during the warm-up
+ *   stayMs           the same, afterwards
+ *   samples          how many to take
+ *   sampleMs         the least time from one sample to the next
+ *   sampleViewers    the least number of new viewers from one sample to the next
  */
-export const RUSH_FACTOR = 20;
-export const rushMsOf = (seconds) => (seconds < 60 ? 0 : 100 * seconds);
+export const readPlan = () => JSON.parse(process.argv[2]);

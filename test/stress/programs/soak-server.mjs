@@ -1,5 +1,5 @@
 // A gateway that serves a changing crowd of viewers, and measures itself.
-// Usage: soak-server.mjs SECONDS CONNECTIONS     prints what it measured as JSON
+// Usage: soak-server.mjs PLAN     prints what it measured as JSON; soak-common.mjs describes PLAN
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -8,15 +8,18 @@ import '../../../scripts/require-isolation.mjs';
 import { Player } from '../../support/player.mjs';
 import { countDescriptors } from '../../support/resources.mjs';
 import { until } from '../../support/until.mjs';
-import { describe, rushMsOf, thinClip } from './soak-common.mjs';
+import { describe, readPlan, thinClip } from './soak-common.mjs';
 
-const [seconds, connections] = process.argv.slice(2).map(Number);
+const plan = readPlan();
 const network = { addresses: ['127.0.0.1'], udpPort: 47_000 };
-const LONGEST_STALL_MS = Math.min(20_000, 200 * seconds);
+const LONGEST_STALL_MS = plan.stayMs / 3;
 
 const camera = new Player(thinClip);
 const tone = new ToneSource({ opus: { bitrate: 8000, complexity: 0 } });
-const open = new Set();
+/** Each open connection, with the timer of its longest stay. */
+const open = new Map();
+let uncollected = 0;
+const collector = new FinalizationRegistry(() => uncollected--);
 const totals = { joined: 0, left: 0, timedOut: 0, read: 0, dropped: 0, messages: 0 };
 
 async function read(reader, stalls) {
@@ -31,7 +34,7 @@ async function read(reader, stalls) {
 /** A third of the tracks are not read, a third are read promptly, and a third stall. */
 function onTrack({ track }, manner) {
   if (manner === 0) return;
-  const options = { maxAgeMs: LONGEST_STALL_MS / 10 };
+  const options = { maxAgeMs: Math.ceil(LONGEST_STALL_MS / 10) };
   void read(track.kind === 'audio' ? track.pcm(options) : track.frames(options), manner === 2);
 }
 
@@ -41,13 +44,17 @@ function echo({ target, data }) {
 }
 
 function hangUp(pc, why) {
+  clearTimeout(open.get(pc));
   if (open.delete(pc)) totals[why]++;
   pc.close();
 }
 
 async function answer({ id, sdp }) {
   const pc = new RTCPeerConnection({ network });
-  open.add(pc);
+  // ICE takes 30 s to notice a viewer whose close was lost. With short stays, those would pile up.
+  open.set(pc, setTimeout(hangUp, 4 * plan.stayMs, pc, 'timedOut'));
+  uncollected++;
+  collector.register(pc);
   pc.ontrack = (event) => onTrack(event, id % 3);
   pc.ondatachannel = ({ channel }) => (channel.onmessage = echo);
   pc.onconnectionstatechange = () => {
@@ -72,28 +79,39 @@ viewers.on('message', (offer) => {
 });
 const viewersEnded = once(viewers, 'exit');
 
-await until(() => totals.joined > connections && totals.read > 0, { timeoutMs: 100_000 });
-await sleep(rushMsOf(seconds));
+const patience = { timeoutMs: 100_000 };
+await until(() => totals.joined > plan.seats && totals.read > 0, patience);
+await sleep(plan.warmUpMs);
 const samples = [];
-const startedMs = performance.now();
-const SAMPLES = seconds < 60 ? 12 : 180;
-for (let count = 1; count <= SAMPLES; count++) {
-  await sleep(startedMs + (1000 * seconds * count) / SAMPLES - performance.now());
+const [startedMs, joinedBefore] = [performance.now(), totals.joined];
+for (let count = 1; count <= plan.samples; count++) {
+  await sleep(startedMs + count * plan.sampleMs - performance.now());
+  await until(() => totals.joined >= joinedBefore + count * plan.sampleViewers, patience);
   // Left to itself, V8's heap swings by more than the growth that is looked for.
   gc();
   const { rss, heapTotal, heapUsed } = process.memoryUsage();
-  const connected = [...open].filter((pc) => pc.connectionState === 'connected').length;
+  const connected = [...open.keys()].filter((pc) => pc.connectionState === 'connected').length;
   const { bytes } = nativeUsage();
-  samples.push({ rss, heapTotal, heapUsed, bytes, connected, descriptors: countDescriptors() });
+  const [{ joined }, descriptors] = [totals, countDescriptors()];
+  samples.push({
+    rss,
+    heapTotal,
+    heapUsed,
+    bytes,
+    connected,
+    joined,
+    descriptors,
+    closedButAlive: uncollected - open.size,
+  });
 }
 
 viewers.disconnect();
 const [viewersStatus] = await viewersEnded;
 await Promise.all(answers);
-for (const pc of open) hangUp(pc, 'left');
+for (const pc of open.keys()) hangUp(pc, 'left');
 camera.close();
 tone.close();
 const usage = nativeUsage();
 process.on('exit', () => {
-  console.log(JSON.stringify({ connections, samples, totals, usage, viewersStatus }));
+  console.log(JSON.stringify({ samples, totals, usage, viewersStatus }));
 });

@@ -4,10 +4,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { RTCPeerConnection, ToneSource } from 'weir-rtc';
 import { Player } from '../../support/player.mjs';
 import { Relay } from '../../support/relay.mjs';
-import { RUSH_FACTOR, describe, rushMsOf, thinClip } from './soak-common.mjs';
+import { describe, readPlan, thinClip } from './soak-common.mjs';
 
-const [seconds, seats] = process.argv.slice(2).map(Number);
-const MEAN_STAY_MS = Math.min(60_000, 250 * seconds);
+const { seats, ...plan } = readPlan();
 
 const camera = new Player(thinClip);
 const tone = new ToneSource({ opus: { bitrate: 8000, complexity: 0 } });
@@ -34,15 +33,15 @@ async function watch(id, withAudio) {
     sdp: await throughRelay(answer, relay, 'server'),
   });
 
-  const rushing = performance.now() < rushMsOf(seconds);
-  const stayMs = rushing ? MEAN_STAY_MS / RUSH_FACTOR : MEAN_STAY_MS;
+  const warmingUp = performance.now() < plan.warmUpMs;
+  const stayMs = warmingUp ? plan.warmUpStayMs : plan.stayMs;
   const chat = setInterval(() => {
     if (channel.readyState === 'open') channel.send(new Uint8Array(1 + Math.random() * 3000));
   }, stayMs / 20);
   await sleep(stayMs * (0.2 + 1.6 * Math.random()));
   clearInterval(chat);
-  // One in ten vanishes without a goodbye, but in the rush they would crowd the server.
-  if (id % 10 === 0 && !rushing) relay.set({ loss: 1 });
+  // One in ten vanishes unannounced, except in the warm-up, when they would crowd the server.
+  if (id % 10 === 0 && !warmingUp) relay.set({ loss: 1 });
   pc.close();
   setTimeout(() => relay.close(), 500);
 }

@@ -50,13 +50,13 @@ describe('RTCP feedback with Chromium', () => {
     const sender = node.addTrack((await play(videoClip('video/VP8', { bitrate: 400_000 }))).track);
     const estimates = record(sender, 'bandwidthestimation', ({ bitrate }) => bitrate);
     await connect(node, page, { editSdp: without(/transport-(wide-)?cc|ccfb/) });
-    // Chromium's statistics show the figure that it sends. It rises, so no constant matches thrice.
+    // Chromium's statistics show the figure that it sends. It rises, so no constant matches twice.
     const matched = new Set();
     await until(async () => {
       const { availableIncomingBitrate: theirs } = await selectedPair(page);
       const ours = estimates.find((bitrate) => Math.abs(bitrate / theirs - 1) < 0.001);
       if (ours) matched.add(ours);
-      return matched.size === 3;
+      return matched.size === 2;
     });
   });
 

@@ -15,7 +15,7 @@ function documentedLimits() {
 function testedLimits() {
   const files = readdirSync(new URL('..', import.meta.url), { recursive: true });
   return files
-    .filter((file) => /\.(c|test\.mjs)$/.test(file))
+    .filter((file) => /\.(c|cc|test\.mjs)$/.test(file))
     .flatMap((file) => read(`../${file}`).match(/(?<=^ *\/\/ Limit: ).*/gm) ?? []);
 }
 

@@ -21,13 +21,11 @@ describe('a short soak under loss and churn', function () {
   function assertGrowthPerViewer(read, limit) {
     const [early, late] = [result.parts[1], result.parts.at(-1)];
     const growth = (read(late) - read(early)) / (late.joined - early.joined);
-    if (process.env.SHOW) console.log(growth);
     assert.ok(growth < limit, `${growth} for each viewer: ${JSON.stringify(result.parts)}`);
   }
 
   it('carries media and messages, and frees all native memory at the end', () => {
     assertEndedCleanly(result);
-    if (process.env.SHOW) console.table(result.parts);
   });
 
   it('lets closed connections be collected', () => {

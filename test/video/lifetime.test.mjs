@@ -72,7 +72,7 @@ describe('the lifetime of video', function () {
     const addonPath = Object.keys(require.cache).find((path) => /weir[^/]*\.node$/.test(path));
     await copyFile(addonPath, join(folder, 'lonely.node'));
     const lonely = require(join(folder, 'lonely.node'));
-    assert.throws(() => lonely.findCodecProblem('vp8'), {
+    assert.throws(() => lonely.findCodecProblem('video/VP8'), {
       message: new RegExp(`video codecs from .*weir-video-\\w+/weir-video.so[^]*Reinstall`),
     });
   });

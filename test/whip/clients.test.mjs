@@ -53,7 +53,7 @@ describe('WHIP and WHEP clients', () => {
     assert.deepEqual(first.stream.getAudioTracks(), []);
     assert.ok(log.every(({ headers }) => !headers.authorization));
 
-    const internal = Object.getOwnPropertySymbols(player.track).find(
+    const internal = Object.getOwnPropertySymbols(Object.getPrototypeOf(player.track)).find(
       ({ description }) => description === 'internal',
     );
     const { consumers } = player.track[internal];

@@ -88,7 +88,7 @@ TEST(frames_that_wait_too_long_for_another_thread_are_skipped_up_to_a_keyframe) 
   io_task holding = {.run = hold_up};
   io_loop_post(target_loop, &holding);
   run_on(source_loop, write_frames);
-  nanosleep(&(struct timespec){.tv_sec = 2, .tv_nsec = 100 * 1000 * 1000L}, NULL);
+  nanosleep(&(struct timespec){.tv_sec = 2, .tv_nsec = 100L * 1000 * 1000}, NULL);
   run_on(source_loop, write_frames);
   sem_post(&released);
 

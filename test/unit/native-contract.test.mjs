@@ -1,3 +1,4 @@
+// @no-sockets
 import assert from 'node:assert/strict';
 import { createRequire } from 'node:module';
 import { KNOWN_CODECS } from '../../dist/codecs/table.js';

@@ -3,7 +3,6 @@
 import assert from 'node:assert/strict';
 import { useCalls } from '../support/call.mjs';
 import { videoClip } from '../support/clips.mjs';
-import { median } from '../support/median.mjs';
 import { connect } from '../support/signalling.mjs';
 import { stats } from '../support/stats.mjs';
 import { record, until } from '../support/until.mjs';
@@ -76,14 +75,10 @@ describe('congestion control with Chromium', function () {
     const { link, player, targets, measure } = await sendThroughBottleneck();
     player.paddedBitrate = targets.at(-1) ?? 300_000;
     player.source.ontargetbitrate = ({ bitrate }) => (player.paddedBitrate = bitrate);
-    // A stall of the relay or of Chromium looks like congestion for a moment, so the typical
-    // window is judged. test/native/bed judges every moment, in virtual time.
     async function checkSteady() {
-      const windows = [];
-      for (let count = 0; count < 7; count++) windows.push(await measure(2));
-      const typical = (figure) => median(windows.map((window) => window[figure]));
-      const report = `At ${link.bitrate} bit/s: ${JSON.stringify(windows)}`;
-      assert.ok(typical('use') >= 0.8 && typical('queueMs') < 100, report);
+      const { use, queueMs } = await measure(8);
+      const report = `At ${link.bitrate} bit/s: ${JSON.stringify({ use, queueMs })}`;
+      assert.ok(use >= 0.8 && queueMs < 100, report);
     }
 
     await until(() => targets.at(-1) >= 0.8 * FAST, { timeoutMs: 15_000 });

@@ -44,7 +44,7 @@ export interface NativePcmSource {
   status(): PcmSourceStatus;
   /**
    * Raises `reached` once at most so many samples are queued, or for 0, once it is not busy.
-   * Replaces the last such wish.
+   * Replaces the previous watermark.
    */
   watch(samples: number): void;
   /** Returns the status from just before. */

@@ -1,4 +1,4 @@
-// The second binary, which is loaded on first use and never unloaded.
+// weir-video.so, which is loaded on first use and never unloaded.
 #pragma once
 
 #include "argument.h"

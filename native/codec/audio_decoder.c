@@ -47,7 +47,7 @@ void audio_decoder_conceal(audio_decoder *self, size_t samples, float *out) {
     return;
   }
   size_t steps = (samples + OPUS_STEP_SAMPLES - 1) / OPUS_STEP_SAMPLES;
-  // It fails only for a length that is no such multiple.
+  // Opus fails here only if the length is not a multiple of 2.5 ms.
   int made = opus_decode_float(self->opus, NULL, 0, out, (int)steps * OPUS_STEP_SAMPLES, 0);
   (void)made;
 }

@@ -10,7 +10,7 @@
 #include "codec/g711.h"
 #include "weir_frames.h"
 
-// A report covers few packets, so one without loss does not end the protection: it halves in 7 s.
+// One receiver report without loss proves little, so the expected loss decays, halving in 7 s.
 #define LOSS_DECAY_PER_TICK 0.998
 
 enum {
@@ -86,7 +86,7 @@ static size_t encode_opus(audio_encoder *self, const float *values,
                           const encoder_settings *settings, uint8_t *out) {
   opus_int32 size = 1;
   if (settings->dtx && self->silent_ticks > TICKS_BEFORE_PAUSE) {
-    // Opus would spend as long on finding this silence as on speech, and miss it in music mode.
+    // Digital silence bypasses Opus, whose DTX costs as much as speech and is off in music mode.
     out[0] = self->last_contents & ONE_FRAME_MASK;
   } else {
     configure_opus(self, settings);

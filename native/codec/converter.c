@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/util.h"
 
-// One input sample becomes up to six, and a block may be that much over a tick.
+// Upsampling makes up to six samples of one, so a block can exceed a tick by that many.
 enum { SPARE_SAMPLES = 16 };
 
 struct converter {
@@ -57,7 +57,7 @@ static bool set_input_rate(converter *self, uint32_t rate) {
     self->resampler = speex_resampler_init(self->channels, rate, self->rate,
                                            SPEEX_RESAMPLER_QUALITY_DESKTOP, NULL);
     if (!self->resampler) return false;
-    // Where ticks vary by a sample, one in hand keeps a short tick from delaying a whole piece.
+    // At some rates ticks differ by a sample. A spare one keeps a short tick from delaying a piece.
     static const float silence[PCM_MAX_CHANNELS];
     if (rate % PCM_TICKS_PER_SECOND != 0) append(self, silence, 1);
   }

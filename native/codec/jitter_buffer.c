@@ -1,8 +1,8 @@
 // Packets are played in the order of their sequence numbers. Timestamps only say how much to fill
 // in between them, so one that is late is still played unless a later one has been.
 //
-// The lag is the time less the timestamp being played. It has to cover the slowest transit, and is
-// steered there by stretching speech, or for free during a pause.
+// The lag is the current time minus the timestamp being played. It must cover the longest transit
+// time, and is adjusted by time-stretching speech, or by changing the length of a DTX pause.
 #include "codec/jitter_buffer.h"
 
 #include "base/memory.h"
@@ -17,16 +17,16 @@
 // More excess than this is skipped, as playing it off would take too long.
 #define MAX_EXCESS WEIR_SECOND
 #define HURRY_EXCESS (100 * WEIR_MS)
-// By then concealment has faded to comfort noise, and later it is not worth computing.
+// Concealment has faded to comfort noise after this long, and later is not worth computing.
 #define FADED_AFTER (100 * WEIR_MS)
 #define SILENT_AFTER WEIR_SECOND
 // For this long after a loss, it is worth waiting for the next packet's FEC.
 #define LOSS_MEMORY (10 * WEIR_SECOND)
-// Stretching waits for a steady sound, but is less choosy with each tick that has none.
+// Time-stretching waits for a periodic sound, and lowers its threshold with each tick of waiting.
 #define WANTED_LIKENESS 0.9F
 #define LIKENESS_CONCESSION 0.02F
 
-// After a stretch, so many times its length is played as it is.
+// After a stretch, this many times its length is played unchanged.
 enum { REST_FACTOR = 10, HURRIED_REST_FACTOR = 4 };
 enum { MAX_DECODED_SAMPLES = AUDIO_MAX_PACKET_SAMPLES + 2 * PCM_MAX_TICK_SAMPLES };
 
@@ -91,7 +91,7 @@ static bool can_decode(const jitter_buffer *self, const held_packet *packet) {
          packet->content.channels <= self->decoded.channels;
 }
 
-// For a stream that has nothing to do with what came before.
+// Starts afresh, for a stream that is unrelated to the one before.
 static bool restart(jitter_buffer *self, held_packet *packet, int64_t sequence) {
   const weir_frame *frame = packet->frame;
   if (!can_decode(self, packet)) {

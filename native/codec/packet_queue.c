@@ -4,7 +4,7 @@
 
 // 5 s of 10 ms packets: the longest jitterBufferTarget, and the most jitter on top.
 enum { MAX_PACKETS = 512 };
-// How many packets the very first may have overtaken.
+// Room before the first packet to arrive, for earlier ones that were reordered.
 enum { FIRST_OVERTAKEN = 4 };
 
 static held_packet *at(const packet_queue *self, int64_t sequence) {

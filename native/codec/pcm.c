@@ -48,7 +48,7 @@ void pcm_export(pcm_format format, const float *values, size_t samples, uint8_t 
 }
 
 double pcm_mean_square(const float *values, size_t count) {
-  // Sums that do not wait for each other, which the compiler turns into vector instructions.
+  // Independent partial sums, which the compiler can vectorise.
   float lanes[LANES] = {0};
   size_t i = 0;
   for (; i + LANES <= count; i += LANES) {

@@ -31,7 +31,7 @@ void pcm_framer_destroy(pcm_framer *self) {
 unsigned pcm_framer_add(pcm_framer *self, const pcm_block *block, weir_queue *queue,
                         weir_time now) {
   if (!converter_add(self->converter, block)) return 0;
-  // When a jitter buffer adds delay, the time of capture goes back. Timestamps slow down instead.
+  // Capture times step back when the jitter buffer grows. Timestamps only slow down, never go back.
   weir_time least_step = time_of_ticks((int64_t)self->frame_samples, self->format.rate) / 2;
   unsigned dropped = 0;
   weir_time timestamp = 0;

@@ -5,7 +5,7 @@
 #define PAUSE (5 * WEIR_SECOND)
 #define FREEZE_EXCESS (150 * WEIR_MS)
 
-// As in browsers: fewer gaps make no average.
+// As in browsers, no freeze is counted until the average has this many gaps.
 enum { LEAST_GAPS = 5 };
 
 static bool is_freeze(const smoothness *meter, weir_time gap) {

@@ -12,7 +12,7 @@ bool transit_is_plausible(const transit_window *self, weir_time transit, weir_ti
          now - self->period_start < TRANSIT_PERIODS * PERIOD;
 }
 
-// The slowest period is left out: one stall is no reason for a long delay, but two are.
+// The period with the longest transit is ignored, so that a single stall does not add delay.
 static transit_range summarize(const transit_window *self) {
   transit_range all = self->periods[0];
   weir_time second_slowest = INT64_MIN;

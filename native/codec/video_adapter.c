@@ -4,22 +4,23 @@
 
 #include "base/util.h"
 
-// A new size costs a keyframe, so a shortage has to last, and plenty has to last longer.
+// A new size costs a keyframe, so the bitrate must stay low a while before a step down, and stay
+// high for longer, with a margin, before a step up.
 #define SHORTAGE_TIME (500 * WEIR_MS)
 #define PLENTY_TIME (2 * WEIR_SECOND)
 #define PLENTY_MARGIN 1.25
-// A maxBitrate may leave no room for that margin.
+// Without the margin, which a maxBitrate may rule out, a step up waits this long.
 #define ENOUGH_TIME (10 * WEIR_SECOND)
-// Of the bitrate that suits a size. With less, a smaller picture looks better.
+// Below this share of the bitrate that suits a size, a smaller picture looks better.
 #define LEAST_SHARE 0.2
 #define LEAST_BITRATE 10e3
 
 #define CPU_WINDOW WEIR_SECOND
 #define BUSY_SHARE 0.85
-// One rung up costs at most 2.25 times as much, which from here is still not busy.
+// One rung up costs at most 2.25 times the CPU, which from here stays below BUSY_SHARE.
 #define IDLE_SHARE 0.35
 #define RELAPSE_TIME (10 * WEIR_SECOND)
-// However slow the source, no frame may take more of the link than this share of a second.
+// Rate control assumes at least this frame rate, so that a slow source makes no huge frames.
 #define LEAST_PLANNED_FPS 5.0
 
 enum { RUNGS = 8, LEAST_PIXELS = 160 * 90, BUSY_WINDOWS = 2, IDLE_WINDOWS = 3, MAX_RELAPSES = 4 };
@@ -34,7 +35,7 @@ static const double rates[][RUNGS] = {
     [VIDEO_MAINTAIN_FRAMERATE] = {1, 1, 1, 1, 1, 1, 1, 1},
     [VIDEO_MAINTAIN_RESOLUTION] = {1, 2. / 3, 0.5, 1. / 3, 0.2, 0.125, 1. / 15, 1. / 30}};
 
-// Through what browsers allow at 720p, and near their figures for other sizes.
+// Matches browsers' maximum bitrate at 720p, and is close to theirs at other sizes.
 static double suited_bitrate(video_size size) {
   return 2.5e6 * pow((double)video_pixels(size) / (1280 * 720), 0.65);
 }

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-// Its structs change between releases, and h264_encoder.c knows those of these.
+// OpenH264's structs change between releases. These are the ones that h264_encoder.c can use.
 enum { MAJOR = 2, OLDEST_MINOR = 2, NEWEST_MINOR = 6 };
 
 struct openh264 openh264;

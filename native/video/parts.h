@@ -1,4 +1,4 @@
-// What the files of the second binary give to its table, and to each other.
+// The functions behind the video_library table.
 #ifndef WEIR_VIDEO_PARTS_H
 #define WEIR_VIDEO_PARTS_H
 

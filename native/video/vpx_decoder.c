@@ -38,7 +38,7 @@ static video_outcome decode(video_decoder *base, weir_bytes frame, weir_time tim
   return VIDEO_PICTURE;
 }
 
-// Without an index, libvpx takes what follows a frame for another, whose size nobody has checked.
+// Without a superframe index, libvpx decodes trailing bytes as another frame, of unchecked size.
 static video_outcome decode_indexed(video_decoder *base, weir_bytes frame, weir_time timestamp,
                                     video_decoded *out) {
   if (frame.size == 0 || (frame.data[frame.size - 1] & MARKER_MASK) == MARKER) {

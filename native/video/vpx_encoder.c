@@ -93,7 +93,7 @@ static bool encode(video_encoder *base, const video_planes *picture, video_rate 
   if (self->config.ts_number_layers > 1) {
     vpx_codec_control(&self->context, VP8E_SET_TEMPORAL_LAYER_ID, plan->steps[self->step].layer);
   }
-  // It takes the frame rate from these times, so a pause in the source must not show in them.
+  // libvpx infers the frame rate from these times, so a pause in the source must not show in them.
   unsigned long duration = (unsigned long)(CLOCK_RATE / rate.fps);
   int flags = key ? VPX_EFLAG_FORCE_KF : plan->steps[self->step].flags;
   if (vpx_codec_encode(&self->context, &image, self->ticks, duration, flags, VPX_DL_REALTIME)) {
@@ -122,7 +122,7 @@ static void configure(vpx_codec_enc_cfg_t *config, const video_encoder_settings 
   config->g_timebase = (vpx_rational_t){1, CLOCK_RATE};
   config->g_threads = 1;
   config->g_lag_in_frames = 0;
-  // A viewer may be spared the upper layers, so no frame may inherit state from the one before.
+  // The upper layers may be dropped for a viewer, so no frame may inherit entropy state.
   config->g_error_resilient = settings->layers > 1 ? VPX_ERROR_RESILIENT_DEFAULT : 0;
   config->kf_mode = VPX_KF_DISABLED;
   config->rc_end_usage = VPX_CBR;
@@ -174,7 +174,7 @@ static int haste_for(video_size size) {
 video_encoder *vp8_create_encoder(const video_encoder_settings *settings) {
   encoder *self = create(vpx_codec_vp8_cx(), settings);
   if (!self) return NULL;
-  // A negative speed is a fixed one.
+  // A negative speed keeps libvpx from adapting it.
   vpx_codec_control(&self->context, VP8E_SET_CPUUSED, -4 - 2 * haste_for(settings->size));
   vpx_codec_control(&self->context, VP8E_SET_SCREEN_CONTENT_MODE, settings->screen);
   return &self->base;

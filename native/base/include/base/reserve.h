@@ -1,5 +1,5 @@
-// Memory that is set aside for when the system has none: for the small records that carry news of a
-// failure, or that have nobody to report their own to. Any thread may use it.
+// 4 MiB to fall back on when malloc fails. It is for commands and events, so that the failure can
+// be reported, and for small objects whose callers cannot report one. Any thread may use it.
 #ifndef WEIR_BASE_RESERVE_H
 #define WEIR_BASE_RESERVE_H
 

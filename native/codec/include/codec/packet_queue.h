@@ -8,7 +8,7 @@
 typedef struct held_packet {
   weir_frame *frame;     // NULL while it is missing
   audio_packet content;  // has no samples if the packet only takes up its number
-  int64_t ticks;         // its widened timestamp
+  int64_t ticks;         // its unwrapped RTP timestamp
   weir_time arrival;
 } held_packet;
 

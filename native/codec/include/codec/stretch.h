@@ -4,7 +4,7 @@
 
 #include "codec/pcm.h"
 
-// Of a voice at 67 Hz.
+// The pitch period of a voice at 67 Hz.
 #define STRETCH_MAX_PERIOD (15 * WEIR_MS)
 enum { STRETCH_MAX_SAMPLES = 720 };
 
@@ -18,7 +18,7 @@ typedef struct pcm_span {
 
 typedef struct period {
   size_t samples;
-  // Of the first period to the second, up to 1. It is 1 where the audio is too quiet to matter.
+  // How alike the first two periods are, up to 1. It is 1 for audio too quiet to matter.
   float likeness;
 } period;
 

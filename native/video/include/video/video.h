@@ -1,4 +1,4 @@
-// All that the second binary offers. It shares no state with the addon, and has no threads. An
+// The interface of weir-video.so, which shares no state with the addon and has no threads. An
 // encoder or a decoder may be used by any thread, one at a time.
 #ifndef WEIR_VIDEO_VIDEO_H
 #define WEIR_VIDEO_VIDEO_H
@@ -81,7 +81,7 @@ typedef struct video_encoded {
   double psnr[3];
 } video_encoded;
 
-// Its first frame is a keyframe. It makes none by the clock.
+// Its first frame is a keyframe, and it makes no periodic ones.
 typedef struct video_encoder {
   bool (*encode)(struct video_encoder *encoder, const video_planes *picture, video_rate rate,
                  bool key, video_encoded *out);
@@ -118,8 +118,8 @@ typedef struct video_codec {
 
 typedef struct video_library {
   int version;
-  // Returns NULL, and why as a sentence that lasts, if the codec is not to be had. Otherwise it
-  // leaves `problem` as it was.
+  // If the codec is unavailable, returns NULL and points `problem` to the reason, which is in
+  // static storage.
   const video_codec *(*find_codec)(weir_codec codec, const char **problem);
   // Colours are BT.601 in limited range, as WebRTC assumes.
   void (*unpack)(const uint8_t *from, video_format format, const video_planes *to);

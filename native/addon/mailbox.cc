@@ -20,6 +20,9 @@ thread_local Mailbox *first_to_wake;
 EventTarget::EventTarget(Napi::Env env) : mailbox(Mailbox::Of(env)) {}
 
 void Mailbox::Install(Napi::Env env) {
+  // Makes glibc allocate our thread-local storage now. Throwing OutOfMemory needs it, and glibc
+  // ends the process if it cannot be allocated then. WakeAll does the same for an I/O thread.
+  first_to_wake = nullptr;
   auto mailbox = MakeShared<Mailbox>();
   env.SetInstanceData(new std::shared_ptr<Mailbox>(mailbox));
 }

@@ -92,16 +92,15 @@ bool VideoSource::ReleaseIfUnwanted() {
 }
 
 // Returns null if memory runs out.
-std::shared_ptr<Picture> VideoSource::DrawPattern(int64_t number, weir_time elapsed) const try {
-  auto picture = MakeShared<Picture>();
+std::shared_ptr<Picture> VideoSource::DrawPattern(int64_t number, weir_time elapsed) const {
+  auto picture = TryMakeShared<Picture>();
+  if (!picture) return nullptr;
   picture->size = pattern_->size;
   picture->info.timestamp = created_at_ + elapsed;
   std::optional<video_planes> planes = picture->pixels.AllocateI420(picture->size);
   if (!planes) return nullptr;
   video_.draw_pattern(&*planes, static_cast<uint64_t>(number), Seconds(elapsed));
   return picture;
-} catch (const std::bad_alloc &) {
-  return nullptr;
 }
 
 VideoSource::Stats VideoSource::GetStats(weir_time now) {

@@ -67,4 +67,33 @@ std::shared_ptr<Type> MakeShared(Arguments &&...arguments) {
                                     std::forward<Arguments>(arguments)...);
 }
 
+// Hands out one block of kBytes that has been allocated already.
+template <typename Type, size_t kBytes>
+struct BlockAllocator : ReserveAllocator<Type> {
+  template <typename Other>
+  struct rebind {
+    using other = BlockAllocator<Other, kBytes>;
+  };
+
+  explicit BlockAllocator(void *allocated) : block(allocated) {}
+  template <typename Other>
+  BlockAllocator(const BlockAllocator<Other, kBytes> &other) : block(other.block) {}
+
+  Type *allocate(size_t /*count*/) {
+    static_assert(sizeof(Type) <= kBytes);
+    return static_cast<Type *>(block);
+  }
+
+  void *block;
+};
+
+// Returns null instead of throwing. It is for the codec threads: a thread's first exception needs
+// thread-local storage, and glibc ends the process if it cannot allocate that.
+template <typename Type>
+std::shared_ptr<Type> TryMakeShared() {
+  constexpr size_t kBytes = sizeof(Type) + 64;  // with the reference counts
+  void *block = reserve_alloc(kBytes);
+  return block ? std::allocate_shared<Type>(BlockAllocator<Type, kBytes>(block)) : nullptr;
+}
+
 }  // namespace weir

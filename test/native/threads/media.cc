@@ -155,6 +155,7 @@ TEST(media_is_written_read_paused_and_closed_from_several_threads) {
   fake_video.while_coding = [] { std::this_thread::sleep_for(std::chrono::milliseconds(2)); };
 
   std::vector<std::thread> threads;
+  threads.reserve(kThreads);
   for (int thread = 0; thread < kThreads; thread++) {
     threads.emplace_back([thread] {
       for (int round = 0; round < kRoundsEach; round++) {

@@ -92,7 +92,7 @@ TEST(a_backlog_that_grows_too_old_is_skipped_and_a_keyframe_requested) {
   DecoderStats stats = player.decoder->GetStats();
   CHECK_EQUAL(stats.frames, 1 + 14);
   CHECK_EQUAL(stats.dropped, 100 - 14);
-  CHECK_EQUAL(stats.decode_time, 14 * 150 * WEIR_MS);
+  CHECK_EQUAL(stats.decode_time, 14 * (150 * WEIR_MS));
   CHECK_EQUAL(player.track->key_frame_requests, requests + 1);
 }
 

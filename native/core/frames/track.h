@@ -1,4 +1,4 @@
-// A track passes each frame, uncopied, to its sinks, and passes their wishes back to its feeder.
+// A track passes each frame, uncopied, to its sinks, and passes their feedback to its feeder.
 #ifndef WEIR_FRAMES_TRACK_H
 #define WEIR_FRAMES_TRACK_H
 
@@ -15,7 +15,7 @@ typedef struct track_sink {
   double bitrate;        // what its link can carry, or 0 if it has no opinion
 } track_sink;
 
-// A receiver or a mirror. Without one, the track's wishes go to the core's callbacks.
+// A receiver or a mirror. Without one, feedback goes to the core's callbacks.
 typedef struct track_feeder {
   void (*request_keyframe)(struct track_feeder *feeder);
   void (*on_unread)(struct track_feeder *feeder);  // the last sink, or the track, has gone

@@ -5,10 +5,11 @@ if(WEIR_SANITIZE MATCHES "address|thread")
   string(APPEND DEPS -${CMAKE_MATCH_0})
 endif()
 
+if(NOT EXISTS ${DEPS}/built)
+  message(FATAL_ERROR "${DEPS} has not been built. Run scripts/deps/build.mjs, or npm run build.")
+endif()
+
 foreach(name srtp2 ssl crypto opus speexdsp vpx yuv)
-  if(NOT EXISTS ${DEPS}/lib/lib${name}.a)
-    message(FATAL_ERROR "${DEPS} lacks lib${name}.a. Run scripts/deps/build.mjs, or npm run build.")
-  endif()
   add_library(deps::${name} STATIC IMPORTED GLOBAL)
   set_target_properties(deps::${name} PROPERTIES IMPORTED_LOCATION ${DEPS}/lib/lib${name}.a
                                                  INTERFACE_INCLUDE_DIRECTORIES ${DEPS}/include)

@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds with sanitizers, and runs in a private network:
 #   tests     the C tests, under ASan and UBSan
-#   threads   the core, the I/O threads, the codec pool and the queues, under TSan
+#   threads   the core, the I/O threads, the codec pools and the media layer, under TSan
 #   addon     test/stress on the real addon under ASan and UBSan, with its allocations failing too
 # Usage: scripts/sanitize.sh [PART...]     threads and addon by default; `npm test` runs the tests
 set -euo pipefail

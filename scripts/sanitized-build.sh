@@ -6,12 +6,15 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 declare -A sanitizers=([address]='address,undefined,fuzzer-no-link' [thread]=thread)
+# The tests of threads link no video codec.
+libraries=()
+[[ $1 != thread ]] || libraries=(openssl libsrtp2 opus speexdsp)
 folder=.build/$1
 mkdir -p "$folder"
 
 {
   flock 9 # suites that run side by side share the folder
-  node scripts/deps/build.mjs --sanitize "$1"
+  node scripts/deps/build.mjs --sanitize "$1" "${libraries[@]}"
   [[ -f $folder/CMakeCache.txt ]] ||
     CC=clang CXX=clang++ cmake -B "$folder" -DWEIR_TESTS=ON -DWEIR_SANITIZE="${sanitizers[$1]}" \
       -DWEIR_ADDON=ON -DWEIR_OUTPUT_DIR="$PWD/$folder/build/Release" --log-level=WARNING

@@ -1,6 +1,6 @@
 // Builds the C libraries of native/dependencies.json into .deps/. One whose pin and recipe have not
 // changed is left as it is.
-// Usage: node scripts/deps/build.mjs [OPTION...]
+// Usage: node scripts/deps/build.mjs [OPTION...] [NAME...]     all of them by default
 //   --machine MACHINE --triplet TRIPLET   cross-compiles; see scripts/platform.sh
 //   --sanitize address|thread             instruments them, with clang
 //   --release                             accepts nothing but the pinned versions
@@ -28,14 +28,16 @@ import { run } from './run.mjs';
 /** @import { Library } from './manifest.mjs' */
 /** @import { Recipe, Toolchain } from './recipes.mjs' */
 
-const { machine, triplet, sanitize, release } = parseArgs({
+const { values, positionals: names } = parseArgs({
+  allowPositionals: true,
   options: {
     machine: { type: 'string', default: thisMachine() },
     triplet: { type: 'string' },
     sanitize: { type: 'string' },
     release: { type: 'boolean', default: false },
   },
-}).values;
+});
+const { machine, triplet, sanitize, release } = values;
 
 const prefix = join(ROOT, '.deps', sanitize ? `${machine}-${sanitize}` : machine);
 const cross = triplet ? `${triplet}-` : '';
@@ -50,7 +52,7 @@ const toolchain = {
   flags: sanitize
     ? ['-fPIC', '-O1', '-gline-tables-only', '-fno-omit-frame-pointer', `-fsanitize=${sanitize}`]
     : [
-        ...['-fPIC', '-O2', '-fstack-protector-strong', '-ffunction-sections', '-fdata-sections'],
+        ...['-fPIC', '-O3', '-fstack-protector-strong', '-ffunction-sections', '-fdata-sections'],
         ...['-fno-semantic-interposition', '-fno-math-errno'],
       ],
 };
@@ -94,6 +96,7 @@ async function plan() {
   const jobs = [];
   for (const library of readManifest()) {
     const { name } = library;
+    if (names.length > 0 && !names.includes(name)) continue;
     const recipe = RECIPES[name]?.(toolchain);
     if (!recipe) throw new Error(`scripts/deps/recipes.mjs has no recipe for ${name}`);
     const inputs = sha256(JSON.stringify([library, recipe, toolchain.cc]).replaceAll(ROOT, ''));

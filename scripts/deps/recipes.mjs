@@ -62,7 +62,8 @@ export const RECIPES = {
       [
         ...['perl', 'Configure', ...(TARGETS[machine] ? [TARGETS[machine].openssl] : [])],
         ...OPENSSL_WITHOUT.map((feature) => `no-${feature}`),
-        `CFLAGS=${flags.join(' ')}`,
+        // Its hot loops are assembly, so -O3 would only make it larger.
+        `CFLAGS=${flags.join(' ').replace('-O3', '-O2')}`,
       ],
       ['make', 'build_generated'],
       ['make', 'libcrypto.a', 'libssl.a'],

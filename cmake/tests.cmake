@@ -36,6 +36,10 @@ weir_test_sources(TEST_SOURCES main.c audio/*.c media/call.c media/*.cc scenario
 add_executable(weir_tests ${TEST_SOURCES})
 target_link_libraries(weir_tests PRIVATE weir_simulator)
 
+weir_test_sources(SOCKET_SOURCES main.c sockets/*.c)
+add_executable(weir_sockets EXCLUDE_FROM_ALL ${SOCKET_SOURCES})
+target_link_libraries(weir_sockets PRIVATE weir_simulator)
+
 weir_test_sources(BED_SOURCES main.c bed/*.c)
 add_executable(weir_bed EXCLUDE_FROM_ALL ${BED_SOURCES})
 target_link_libraries(weir_bed PRIVATE weir_simulator)

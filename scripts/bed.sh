@@ -15,4 +15,4 @@ mkdir -p "$folder"
   cat "$folder.log" >&2
   exit 1
 }
-exec scripts/isolated "$folder/weir_bed" "$@"
+exec "$folder/weir_bed" "$@"

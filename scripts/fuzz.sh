@@ -24,7 +24,7 @@ status=0
 for target in "${targets[@]}"; do
   folder=.build/fuzz/$target
   mkdir -p "$folder"
-  time if scripts/isolated "$fuzzer" "$target" "$folder" -max_total_time="$seconds" -max_len=8192 \
+  time if "$fuzzer" "$target" "$folder" -max_total_time="$seconds" -max_len=8192 \
     -len_control=20 -timeout=30 -malloc_limit_mb=64 -artifact_prefix="$folder-" 2>"$folder.log"; then
     awk -v target="$target" '$2 == "DONE" {
       print target ": nothing found in " substr($1, 2) " runs, which cover " $4 " edges"

@@ -4,6 +4,7 @@
 // network of its own. A neighbour can starve a call, so a file marked @real-time is run once more,
 // alone, after an ordinary failure, and the summary names it. A crash, a hang or a sanitizer's
 // report is final, and so is any failure of an unmarked file.
+import { execFileSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { endAllJobs, runJob } from './runner/job.mjs';
 import { jobsOf, SIMULATED } from './runner/suites.mjs';
@@ -51,6 +52,13 @@ const suites = process.argv.slice(2);
 const firstOption = suites.findIndex((argument) => argument.startsWith('-'));
 const mochaOptions = firstOption < 0 ? [] : suites.splice(firstOption);
 const jobs = jobsOf(suites, mochaOptions);
+
+// On a new machine this takes minutes, which must not count against a job's time limit.
+if (jobs.some((job) => SIMULATED.includes(job))) {
+  execFileSync('scripts/sanitized-build.sh', ['address', 'weir_tests', 'weir_sockets'], {
+    stdio: 'inherit',
+  });
+}
 
 const early = EARLY.flatMap((name) => jobs.filter((job) => job.name === name));
 const rest = jobs.filter((job) => !early.includes(job));

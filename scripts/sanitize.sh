@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
-# Builds with sanitizers, and runs in a private network:
-#   tests     the C tests, under ASan and UBSan
+# Builds with sanitizers, and runs:
+#   tests     the C tests that open no socket, under ASan and UBSan
+#   sockets   those that do. This and the rest run in a private network.
 #   threads   the core, the I/O threads, the codec pools and the media layer, under TSan
 #   addon     test/stress on the real addon under ASan and UBSan, with its allocations failing too
-# Usage: scripts/sanitize.sh [PART...]     threads and addon by default; `npm test` runs the tests
+# Usage: scripts/sanitize.sh [PART...]     threads and addon by default; `npm test` runs the others
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -11,7 +12,8 @@ parts=("$@")
 ((${#parts[@]} > 0)) || parts=(threads addon)
 
 # Clang 14's sanitizers cannot place their shadow memory under a newer kernel's wider randomisation.
-isolated=(scripts/isolated setarch --addr-no-randomize)
+fixed_layout=(setarch --addr-no-randomize)
+isolated=(scripts/isolated "${fixed_layout[@]}")
 
 run_addon() {
   local folder=$PWD/.build/address
@@ -27,7 +29,11 @@ for part in "${parts[@]}"; do
   case $part in
   tests)
     scripts/sanitized-build.sh address weir_tests
-    "${isolated[@]}" .build/address/weir_tests
+    "${fixed_layout[@]}" .build/address/weir_tests
+    ;;
+  sockets)
+    scripts/sanitized-build.sh address weir_sockets
+    "${isolated[@]}" .build/address/weir_sockets
     ;;
   threads)
     scripts/sanitized-build.sh thread weir_threads

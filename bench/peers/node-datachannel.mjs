@@ -1,7 +1,7 @@
 // Through its own API, which its W3C polyfill only wraps.
 import { until } from '../../test/support/until.mjs';
 import { requireRival } from './require-rival.mjs';
-import { CLOCK_RATE, WEIR_MAX_PAYLOAD_BYTES, joinPayloads, rtpTimestamp } from './rtp.mjs';
+import { CLOCK_RATE, MAX_PAYLOAD_BYTES, joinPayloads, rtpTimestamp } from './rtp.mjs';
 
 /** @import { DataChannel, Library, PeerConnection, RtpConfig, Track } from './node-datachannel-api.js' */
 /** @import { Channel, Pair, Peer } from './peer.mjs' */
@@ -94,7 +94,7 @@ export function createBroadcast() {
       video.addH264Codec(PAYLOAD_TYPE);
       video.addSSRC(SSRC, CNAME);
       const rtp = new library.RtpPacketizationConfig(SSRC, CNAME, PAYLOAD_TYPE, CLOCK_RATE);
-      const packetizer = new library.H264RtpPacketizer('StartSequence', rtp, WEIR_MAX_PAYLOAD_BYTES);
+      const packetizer = new library.H264RtpPacketizer('StartSequence', rtp, MAX_PAYLOAD_BYTES);
       packetizer.addToChain(new library.RtcpSrReporter(rtp));
       packetizer.addToChain(new library.RtcpNackResponder());
       const track = pc.addTrack(video);

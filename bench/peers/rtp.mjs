@@ -1,7 +1,7 @@
 // What a user must write for a library that deals in RTP packets, done as cheaply as it can be.
 
 export const CLOCK_RATE = 90_000;
-export const WEIR_MAX_PAYLOAD_BYTES = 1200;
+export const MAX_PAYLOAD_BYTES = 1200;
 
 const START_CODE = Buffer.from([0, 0, 1]);
 const FU_A = { type: 28, headerBytes: 2, first: 0x80, last: 0x40 };
@@ -24,9 +24,9 @@ function* nalUnits(frame) {
  * @param {Buffer} frame
  */
 export function* packetize(frame) {
-  const step = WEIR_MAX_PAYLOAD_BYTES - FU_A.headerBytes;
+  const step = MAX_PAYLOAD_BYTES - FU_A.headerBytes;
   for (const unit of nalUnits(frame)) {
-    if (unit.length <= WEIR_MAX_PAYLOAD_BYTES) {
+    if (unit.length <= MAX_PAYLOAD_BYTES) {
       yield unit;
       continue;
     }

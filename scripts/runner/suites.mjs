@@ -14,10 +14,11 @@ import { marksOf } from './marks.mjs';
 
 const NOT_BY_DEFAULT = ['interop', 'release', 'stress', 'support'];
 
-/** The C tests, the longer first. They run in virtual time. @type {Job[]} */
+/** The C tests, the longer first. @type {Job[]} */
 export const SIMULATED = [
   { name: 'test/native/bed', command: ['scripts/bed.sh'] },
   { name: 'test/native', command: ['scripts/sanitize.sh', 'tests'] },
+  { name: 'test/native/sockets', command: ['scripts/sanitize.sh', 'sockets'] },
 ];
 
 /** The slowest come first, so that the lanes end together. */

@@ -84,7 +84,7 @@ ice_candidate *ice_candidate_add_signalled(ice_session *session,
 }
 
 // A peer whose address keeps changing for weeks must not run out of room.
-static bool evict_learnt(ice_session *session) {
+static bool evict_peer_reflexive(ice_session *session) {
   LIST_EACH(remote, &session->remotes, ice_candidate, link) {
     if (remote->description.type != WEIR_CANDIDATE_PEER_REFLEXIVE) continue;
     if (session->selected && session->selected->remote == remote) continue;
@@ -103,14 +103,14 @@ ice_candidate *ice_candidate_learn(ice_base *base, const weir_address *from, uin
   ice_session *session = base->session;
   ice_candidate *known = ice_candidate_find(&session->remotes, base->protocol, from);
   if (known) return known;
-  if (session->remote_count == MAX_REMOTE_CANDIDATES && !evict_learnt(session)) return NULL;
-  weir_candidate learnt = {.type = WEIR_CANDIDATE_PEER_REFLEXIVE,
-                           .protocol = base->protocol,
-                           .priority = priority,
-                           .address = *from};
-  (void)snprintf(learnt.foundation, sizeof learnt.foundation, "prflx%u",
+  if (session->remote_count == MAX_REMOTE_CANDIDATES && !evict_peer_reflexive(session)) return NULL;
+  weir_candidate reflexive = {.type = WEIR_CANDIDATE_PEER_REFLEXIVE,
+                              .protocol = base->protocol,
+                              .priority = priority,
+                              .address = *from};
+  (void)snprintf(reflexive.foundation, sizeof reflexive.foundation, "prflx%u",
                  (unsigned)session->agent->last_serial);
-  return add(session, &session->remotes, &learnt);
+  return add(session, &session->remotes, &reflexive);
 }
 
 void ice_candidates_clear(list *candidates) {

@@ -4,7 +4,7 @@
 #include <cstring>
 #include <vector>
 
-#include "check.h"
+#include "support/check.h"
 
 namespace weir::test {
 namespace {

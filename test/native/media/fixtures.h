@@ -4,7 +4,6 @@
 #include <cmath>
 #include <vector>
 
-#include "check.h"
 #include "fake_video.h"
 #include "media/audio_source.h"
 #include "media/frame_reader.h"
@@ -12,6 +11,7 @@
 #include "media/playout.h"
 #include "media/video_decoder.h"
 #include "media/video_encoder.h"
+#include "support/check.h"
 
 namespace weir::test {
 

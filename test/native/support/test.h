@@ -1,27 +1,9 @@
-// Each test runs in a process of its own, and fails if it leaves any of our memory behind.
+// Seeded randomness and test data, for tests in C.
 #ifndef TEST_SUPPORT_TEST_H
 #define TEST_SUPPORT_TEST_H
 
 #include "base/cursor.h"
-
-#define TEST(name)                                                 \
-  static void name(void);                                          \
-  __attribute__((constructor)) static void register_##name(void) { \
-    test_register(__FILE__, #name, name);                          \
-  }                                                                \
-  static void name(void)
-
-#define CHECK(condition) ((condition) ? (void)0 : test_fail(__FILE__, __LINE__, #condition))
-#define CHECK_BETWEEN(value, low, high) \
-  test_check_between(__FILE__, __LINE__, #value, (double)(value), (double)(low), (double)(high))
-#define CHECK_EQUAL(value, expected) \
-  test_check_equal(__FILE__, __LINE__, #value, (double)(value), (double)(expected))
-
-void test_register(const char *file, const char *name, void (*run)(void));
-_Noreturn void test_fail(const char *file, int line, const char *text);
-void test_check_between(const char *file, int line, const char *text, double value, double low,
-                        double high);
-void test_check_equal(const char *file, int line, const char *text, double value, double expected);
+#include "support/check.h"
 
 // Seeded the same for every test, or by WEIR_TEST_SEED.
 void test_seed(uint64_t seed);

@@ -14,7 +14,7 @@ function openEncoder() {
   const [own, encoded] = [new addon.Track('video'), new addon.Track('video')];
   const source = new addon.PictureSource(own);
   const encoder = new addon.PictureEncoder(source, encoded, {
-    codec: 'vp8',
+    codec: 'video/VP8',
     layers: 1,
     scaleDownBy: 1,
     maxFps: 1000,

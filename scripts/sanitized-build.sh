@@ -19,10 +19,10 @@ flock 9
 node scripts/deps/build.mjs --sanitize "$1" "${libraries[@]}"
 
 {
-  [[ -f $folder/CMakeCache.txt ]] ||
-    CC=clang CXX=clang++ cmake -B "$folder" -DWEIR_TESTS=ON -DWEIR_SANITIZE="${sanitizers[$1]}" \
-      -DWEIR_ADDON=ON -DWEIR_OUTPUT_DIR="$PWD/$folder/build/Release" --log-level=WARNING
-  cmake --build "$folder" --parallel "$(nproc)" --target "${@:2}"
+  # Every time, or make would not know a target that is new.
+  CC=clang CXX=clang++ cmake -B "$folder" -DWEIR_TESTS=ON -DWEIR_SANITIZE="${sanitizers[$1]}" \
+    -DWEIR_ADDON=ON -DWEIR_OUTPUT_DIR="$PWD/$folder/build/Release" --log-level=WARNING &&
+    cmake --build "$folder" --parallel "$(nproc)" --target "${@:2}"
 } >"$folder.log" 2>&1 || {
   cat "$folder.log" >&2
   exit 1

@@ -45,7 +45,6 @@ async function writeBundle() {
     outfile: join('dist', BUNDLE),
     bundle: true,
     packages: 'external',
-    keepNames: true,
     sourcemap: true,
   });
   writeChanged(outputFiles);

@@ -62,8 +62,12 @@ describe('the packed tarball', function () {
       assert.deepEqual(others, ['weir-rtc/dist/index.js', 'weir-rtc/dist/bundle/root.js']);
     });
 
-    it('starts no thread', () => {
+    it("starts no thread, and leaves Node's large modules for later", () => {
       assert.equal(loaded.newThreads, 0);
+      assert.deepEqual(
+        loaded.builtIns.filter((name) => /^(tls|crypto|dns|dgram)$/.test(name)),
+        [],
+      );
     });
   });
 

@@ -1,4 +1,3 @@
-import { X509Certificate } from 'node:crypto';
 import { isIP, SocketAddress } from 'node:net';
 import { MAX_LOCAL_ADDRESSES } from '../../native/contract';
 import {
@@ -9,6 +8,7 @@ import {
   toDictionary,
   toList,
 } from '../../platform/arguments';
+import { nodeCrypto } from '../../platform/builtins';
 import { expected } from '../../platform/errors';
 
 /** Beyond the standard: where a connection listens, and what it tells the peer about that. */
@@ -65,7 +65,7 @@ function toPortRange(value: [number, number]): [number, number] {
 function toPem(value: string | Buffer): string {
   const pem = String(value);
   try {
-    new X509Certificate(pem);
+    new (nodeCrypto().X509Certificate)(pem);
   } catch (cause) {
     throw new TypeError(expected('network.ca', 'certificates in PEM', pem), { cause });
   }

@@ -3,8 +3,9 @@
  * a help: a peer that can reach us is found by its own checks. So every failure here is silent,
  * and nothing here keeps the process alive.
  */
-import { createSocket, type Socket } from 'node:dgram';
+import type { Socket } from 'node:dgram';
 import { isIPv4 } from 'node:net';
+import { nodeDgram } from '../../platform/builtins';
 import { decodeAddresses, encodeQueries } from './dns-message';
 
 const GROUP = '224.0.0.251';
@@ -27,7 +28,7 @@ let querier: Querier | undefined;
 function ignore(): void {}
 
 class Querier {
-  readonly #socket: Socket = createSocket({ type: 'udp4', reuseAddr: true }).unref();
+  readonly #socket: Socket = nodeDgram().createSocket({ type: 'udp4', reuseAddr: true }).unref();
   readonly #joined = new Set<string>();
   /** The interface is a setting of the socket, so one query must leave before the next is set up. */
   #turn: Promise<unknown>;

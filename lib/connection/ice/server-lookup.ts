@@ -1,10 +1,9 @@
 /** From the configured STUN and TURN URLs to addresses that the addon can use. */
-import { lookup } from 'node:dns/promises';
 import { isIP } from 'node:net';
-import { rootCertificates } from 'node:tls';
 import { MAX_ICE_SERVERS } from '../../native/contract';
 import type { IceServerSettings } from '../../native/settings';
 import { present } from '../../platform/arguments';
+import { nodeDns, nodeTls } from '../../platform/builtins';
 import type { RTCIceServer } from '../configuration/configuration';
 import { parseServerUrl } from '../configuration/server-url';
 
@@ -19,7 +18,7 @@ export interface LookupListener {
 /** One address of each family, so that a name with many does not cost an allocation for each. */
 async function addressesOf(host: string): Promise<string[]> {
   if (isIP(host)) return [host];
-  const all = await lookup(host, { all: true });
+  const all = await nodeDns().lookup(host, { all: true });
   return [4, 6].flatMap((wanted) => all.find(({ family }) => family === wanted)?.address ?? []);
 }
 
@@ -79,7 +78,7 @@ export class ServerLookup {
       ...(relay && { username, password: credential }),
       ...(protocol === 'tls' && {
         hostname: host,
-        trustedRoots: [...this.#ca, ...rootCertificates].join('\n'),
+        trustedRoots: [...this.#ca, ...nodeTls().rootCertificates].join('\n'),
       }),
     });
     const entry = { url };

@@ -1,6 +1,6 @@
-import { randomUUID } from 'node:crypto';
 import { MediaStream } from '../../media/tracks/media-stream';
 import { MediaStreamTrackEvent } from '../../media/tracks/media-stream-track-event';
+import { nodeCrypto } from '../../platform/builtins';
 import { receives, type Direction } from '../../sdp/direction';
 import type { Lifecycle } from '../base/lifecycle';
 import type { Receiver } from '../rtp/receiver';
@@ -31,7 +31,7 @@ export class RemoteTracks {
   process(transceiver: Transceiver, direction: Direction | null, streamIds?: string[]): void {
     const { receiver, firedDirection } = transceiver;
     const ids = receives(direction)
-      ? (streamIds ?? [(this.#defaultStreamId ??= randomUUID())])
+      ? (streamIds ?? [(this.#defaultStreamId ??= nodeCrypto().randomUUID())])
       : [];
     const before = new Set(receiver.streams);
     receiver.streams = ids.map((id) => this.#stream(id));

@@ -1,7 +1,7 @@
-import { randomInt } from 'node:crypto';
 import { addon } from '../../native/addon';
 import type { NativeConnection } from '../../native/binding';
 import { MAX_UINT32 } from '../../platform/arguments';
+import { nodeCrypto } from '../../platform/builtins';
 import { randomBytes } from '../../platform/random';
 
 /** RFC 7022 section 4.2. */
@@ -12,7 +12,7 @@ export class RtpSession {
   readonly cname = randomBytes(CNAME_BYTES).toString('base64');
   /** The time on the addon's clock from which the timestamps of received frames count. */
   readonly timeOrigin = addon.now();
-  #lastSsrc = randomInt(MAX_UINT32);
+  #lastSsrc = nodeCrypto().randomInt(MAX_UINT32);
 
   constructor(readonly native: NativeConnection) {}
 

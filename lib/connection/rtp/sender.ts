@@ -1,10 +1,10 @@
-import { randomUUID } from 'node:crypto';
 import { suitedFirst } from '../../codecs/selection';
 import { isCodec } from '../../codecs/supported';
 import type { MediaStream } from '../../media/tracks/media-stream';
 import type { Track, TrackConsumer } from '../../media/tracks/track';
 import type { SenderEvent } from '../../native/events';
 import { present } from '../../platform/arguments';
+import { nodeCrypto } from '../../platform/builtins';
 import { domError } from '../../platform/errors';
 import { fireWith } from '../../platform/events';
 import { internal } from '../../platform/interface';
@@ -60,7 +60,7 @@ export class Sender implements TrackConsumer, FeedbackListener, DtmfCarrier {
   track: Track | undefined;
   streamIds: string[] = [];
   /** The track id in `a=msid`. `replaceTrack` does not change it. */
-  signalledTrackId: string = randomUUID();
+  signalledTrackId: string = nodeCrypto().randomUUID();
 
   readonly #deps: SenderDeps;
   #degradationPreference: RTCDegradationPreference | undefined;
@@ -164,7 +164,7 @@ export class Sender implements TrackConsumer, FeedbackListener, DtmfCarrier {
       parameters.rtcp.cname = this.session.cname;
       const last = present({
         ...parameters,
-        transactionId: randomUUID(),
+        transactionId: nodeCrypto().randomUUID(),
         encodings: this.layers.map(({ encoding }) => encoding),
         degradationPreference: this.#degradationPreference,
       });

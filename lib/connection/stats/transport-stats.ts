@@ -1,11 +1,11 @@
-import { createHash } from 'node:crypto';
 import type { NativeTransportStats } from '../../native/stats';
+import { nodeCrypto } from '../../platform/builtins';
 import { withColons } from '../../sdp/model';
 import type { Transport } from '../transport/transport';
 import { statsId, type ReportBuilder } from './report-builder';
 
 function addCertificate(report: ReportBuilder, der: Buffer): string {
-  const digest = createHash('sha256').update(der).digest('hex');
+  const digest = nodeCrypto().createHash('sha256').update(der).digest('hex');
   return report.add('certificate', digest, {
     fingerprint: withColons(digest).toUpperCase(),
     fingerprintAlgorithm: 'sha-256',

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import { isObject, requireArgument, toInstance, toList, toText } from '../../platform/arguments';
+import { nodeCrypto } from '../../platform/builtins';
 import { TypedEventTarget, type EventHandler } from '../../platform/event-target';
 import { defineEventTarget } from '../../platform/events';
 import { MediaStreamTrack } from './media-stream-track';
@@ -19,12 +19,12 @@ export class MediaStream extends TypedEventTarget<MediaStreamEventMap> {
   declare onaddtrack: EventHandler<this, MediaStreamTrackEvent>;
   declare onremovetrack: EventHandler<this, MediaStreamTrackEvent>;
 
-  readonly #id: string = randomUUID();
+  readonly #id: string = nodeCrypto().randomUUID();
   readonly #tracks = new Set<MediaStreamTrack>();
 
   constructor(init: MediaStream | Iterable<MediaStreamTrack> | MediaStreamInit = []) {
     super();
-    if (init instanceof MediaStream) {
+    if (isStream(init)) {
       this.#tracks = new Set(init.#tracks);
     } else if (isObject(init) && 'id' in init && !(init instanceof MediaStreamTrack)) {
       this.#id = toText(init.id) || this.#id;
@@ -69,11 +69,18 @@ export class MediaStream extends TypedEventTarget<MediaStreamEventMap> {
   }
 
   clone(): MediaStream {
-    return new MediaStream(this.getTracks().map((track) => track.clone()));
+    return cloneOf(this);
   }
 }
 
 defineEventTarget(MediaStream, ['addtrack', 'removetrack']);
+
+// Outside the class, because esbuild renames a class that names itself.
+const isStream = (value: unknown) => value instanceof MediaStream;
+
+function cloneOf(stream: MediaStream): MediaStream {
+  return new MediaStream(stream.getTracks().map((track) => track.clone()));
+}
 
 export function toStreams(streams: Iterable<MediaStream>): MediaStream[] {
   return toList(streams, 'streams').map((stream) => toInstance(stream, MediaStream, 'a stream'));

@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { nodeCrypto } from '../../platform/builtins';
 import { fire } from '../../platform/events';
 import { internal } from '../../platform/interface';
 import { queueTask } from '../../platform/tasks';
@@ -18,7 +18,7 @@ export class Track implements ReadableTrack {
 
   constructor(
     readonly source: TrackSource,
-    readonly id: string = randomUUID(),
+    readonly id: string = nodeCrypto().randomUUID(),
   ) {
     source.tracks.add(this);
   }

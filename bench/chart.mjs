@@ -1,11 +1,11 @@
-// An SVG bar for each target that is a ratio: how many times better we are than the best rival.
+// An SVG bar for each row that is compared with rivals: how many times better we are than the best rival.
 import { format } from './report.mjs';
 
 /** @import { Verdict } from './judge.mjs' */
-/** @typedef {{ label: string, rival: string, times: number, wanted: number, met: boolean }} Bar */
+/** @typedef {{ label: string, rival: string, times: number }} Bar */
 
 const [WIDTH, LEFT, RIGHT, TOP, ROW] = [900, 330, 230, 56, 26];
-const COLOURS = { met: '#0b6bcb', missed: '#c2570c', grid: '#e2e5e9', ink: '#444' };
+const COLOURS = { better: '#0b6bcb', worse: '#c2570c', grid: '#e2e5e9', ink: '#444' };
 
 /**
  * @param {string} scenario
@@ -13,17 +13,15 @@ const COLOURS = { met: '#0b6bcb', missed: '#c2570c', grid: '#e2e5e9', ink: '#444
  * @returns {Bar[]}
  */
 export function barsOf(scenario, verdicts) {
-  return verdicts.flatMap(({ row: { label, target }, bestRival: rival, ratio, result }) => {
+  return verdicts.flatMap(({ row: { label, target }, bestRival: rival, ratio }) => {
     if (!target?.ofRival || !rival || !(ratio > 0 && ratio < Infinity)) return [];
-    const [times, wanted] =
-      'atMost' in target ? [1 / ratio, 1 / target.atMost] : [ratio, target.atLeast];
-    return { label: `${scenario}: ${label}`, rival, times, wanted, met: result === 'met' };
+    return { label: `${scenario}: ${label}`, rival, times: 'atMost' in target ? 1 / ratio : ratio };
   });
 }
 
 /** @param {Bar[]} bars */
 export function chart(bars) {
-  const powers = bars.flatMap(({ times, wanted }) => [times, wanted]).map(Math.log2);
+  const powers = bars.map(({ times }) => Math.log2(times));
   const [low, high] = [Math.floor(Math.min(0, ...powers)), Math.ceil(Math.max(1, ...powers))];
   const bottom = TOP + ROW * bars.length;
   /** @param {number} times */
@@ -36,12 +34,11 @@ export function chart(bars) {
       `<text x="${x(times)}" y="${bottom + 18}" text-anchor="middle">${times < 1 ? `1/${1 / times}` : times}×</text>`,
     ],
   );
-  const rows = bars.flatMap(({ label, rival, times, wanted, met }, index) => {
+  const rows = bars.flatMap(({ label, rival, times }, index) => {
     const y = TOP + ROW * (index + 0.5);
     return [
       `<text x="${LEFT - 12}" y="${y + 4}" text-anchor="end">${label}</text>`,
-      `<path d="M${x(1)} ${y}H${x(times)}" stroke="${met ? COLOURS.met : COLOURS.missed}" stroke-width="14"/>`,
-      `<path d="M${x(wanted)} ${y - 10}v20" stroke="#000" stroke-width="2"/>`,
+      `<path d="M${x(1)} ${y}H${x(times)}" stroke="${times >= 1 ? COLOURS.better : COLOURS.worse}" stroke-width="14"/>`,
       `<text x="${WIDTH - RIGHT + 12}" y="${y + 4}">${format(times)}× ${rival}</text>`,
     ];
   });
@@ -49,7 +46,7 @@ export function chart(bars) {
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${bottom + 32}" font-family="sans-serif" font-size="12" fill="${COLOURS.ink}">`,
     '<rect width="100%" height="100%" fill="#fff"/>',
     '<text x="16" y="22" font-size="14" font-weight="bold">weir-rtc against the best other library on each row</text>',
-    '<text x="16" y="40">Times as fast or as cheap, on a logarithmic scale. A black mark is the target; an orange bar misses it.</text>',
+    '<text x="16" y="40">Times as fast or as cheap, on a logarithmic scale.</text>',
     ...grid,
     ...rows,
     '</svg>\n',

@@ -62,6 +62,8 @@ export const RECIPES = {
       [
         ...['perl', 'Configure', ...(TARGETS[machine] ? [TARGETS[machine].openssl] : [])],
         ...OPENSSL_WITHOUT.map((feature) => `no-${feature}`),
+        // For stat64, which native/shipping/old_glibc.c supplies to old systems.
+        ...(machine === 'armv7l' ? ['CPPFLAGS=-D_FILE_OFFSET_BITS=64'] : []),
         // Its hot loops are assembly, so -O3 would only make it larger.
         `CFLAGS=${flags.join(' ').replace('-O3', '-O2')}`,
       ],

@@ -21,7 +21,7 @@ export function usableCodecs(kind: MediaKind, { codecs }: Section): SupportedCod
       .map((rtx) => [Number(formatParameter(rtx, 'apt')), rtx.payloadType]),
   );
   const usable = new Set(
-    KNOWN_CODECS.flatMap((known) => {
+    KNOWN_CODECS.filter((known) => known.kind === kind).flatMap((known) => {
       const listed = codecs.filter((codec) => codecOf(codec) === known);
       return known.profiles?.usable(listed) ?? listed;
     }),

@@ -36,7 +36,10 @@ export async function describeVideo(keyFrame: CapturedFrame): Promise<VideoForma
   const codec = codecOfMimeType(keyFrame.codec);
   const { name, codecString = '' } = codec?.container ?? {};
   if (!codec || !name || name === 'opus') throw new Error(`no container holds ${keyFrame.codec}`);
-  const size = pictureSizeOf(codec.mimeType, keyFrame.data);
+  // mediabunny reads the size from NAL units itself, below.
+  const size = codec.nalUnits
+    ? { width: 1, height: 1 }
+    : pictureSizeOf(codec.mimeType, keyFrame.data);
   if (!size) throw new Error('its header makes no sense');
   const decoderConfig: VideoDecoderConfig = {
     codec: codecString,
